@@ -42,6 +42,14 @@ def main() -> None:
         "viability, all": (VIABILITY, 3),
         "rogue example": (["example", "rogue"], 1),
         "rogue": (["run", "rogue.xlsx"], 5),
+        **{
+            label: each
+            for name in ("klamath", "cowlitz", "tags")
+            for label, each in (
+                (f"{name} example", (["example", name], 1)),
+                (name, (["run", f"{name}.xlsx"], 5)),
+            )
+        },
         "uncertainty, one": ([*UNCERTAIN, "--population", "Coweeman"], 5),
         "1 run": ([*RUN, "runs=1"], 3),
         "3,000 runs": ([*RUN, "runs=3000"], 3),

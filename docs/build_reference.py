@@ -14,6 +14,8 @@ EXAMPLE_FOR = {name: name for name in registry.MODULES} | {
     "rer": "tule",
     "viability": "tule",
     "bayes": "rogue",
+    "harvest": "klamath",
+    "mitigation": "cowlitz",
     "vrap": "projection",
 }
 _FORMULA_RULES = """\
@@ -35,6 +37,10 @@ page.
 =PVA_CURVE(500, A4#)
 =PVA_VALUE(PVA_RER(Escapement!A:L, 'Indicator stocks'!A:P, , "qet=150"), "RER")
 ```"""
+
+
+def quickly(analysis: str) -> dict[str, object]:
+    return {"runs": 1} if "runs" in registry.load(analysis).settings.declared() else {}
 
 
 def _table(headings: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
@@ -76,7 +82,7 @@ def _analysis(name: str) -> Iterator[str]:
             ),
         )
     example = open_source(example_folder(EXAMPLE_FOR[name]))
-    report = prepare_job(example, analysis=name, overrides={"runs": 1}).run(lambda *_: None)
+    report = prepare_job(example, analysis=name, overrides=quickly(name)).run(lambda *_: None)
     yield "### Result tables"
     yield _table(
         ("Table", "Sheet", "Columns"),

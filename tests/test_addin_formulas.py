@@ -9,48 +9,12 @@ from pyopenvba.interpreter._values import VBADate, VBAErrorValue
 from scipy.stats import linregress
 
 import xlpva
-from tests.support.excel.application import VALUE_ERROR, Excel
+from tests.support.excel.application import Excel
+from tests.support.excel.formula_sheet import SETTINGS, Sheet
 from tests.support.folders import QUICK, only
 from xlpva.examples.workbooks import example_folder
 from xlpva_udfs.formulas import calling
 from xlpva_udfs.formulas.catalogue import formulas
-
-SETTINGS = "runs=64; rate_step=0.1"
-
-
-class Sheet:
-    """The Coweeman workbook, with a scratch sheet."""
-
-    def __init__(self, addin, path):
-        self.excel = Excel(addin)
-        self.excel.open(path).Worksheets.Add().Name = "Scratch"
-        self.escapement = self.excel.range("Escapement!A:L")
-        self.harvest = self.excel.range("Indicator stocks!A4:P60")
-        self.ratios = self.excel.range("Forecast ratios!A:D")
-        self.populations = self.excel.range("Populations!A1:K9")
-
-    def __call__(self, name, *arguments):
-        return self.excel.formula(f"PVA_{name}", *arguments)
-
-    def table(self, name, *arguments):
-        headings, *rows = self(name, *arguments)
-        assert headings != VALUE_ERROR, rows
-        return pd.DataFrame(rows, columns=headings)
-
-    def failure(self, name, *arguments):
-        error, message = self(name, *arguments)
-        assert error == VALUE_ERROR
-        assert message.startswith("#PVA! ")
-        return message.removeprefix("#PVA! ")
-
-    def typed(self, cell, rows):
-        cells = self.excel.range(f"Scratch!{cell}").GetResize(len(rows), len(rows[0]))
-        cells.Value = rows
-        return cells
-
-    def search(self, name, model=None, seed=None, settings=SETTINGS):
-        inputs = (self.escapement, self.harvest, self.ratios, settings, self.populations)
-        return self.table(name, *inputs, model, seed)
 
 
 @pytest.fixture
@@ -146,9 +110,9 @@ def test_the_bayesian_formulas(pva):
 
 
 def test_rer_uncertainty(pva, coweeman):
-    few = {"uncertainty": "yes", "parameter_draws": 20, "runs_per_draw": 64}
+    few = {"uncertainty": "yes", "parameter_draws": 20, "runs_per_draw": 128}
     expected = xlpva.run(coweeman, settings=QUICK | few)["uncertainty"]
-    settings = f"{SETTINGS}; parameter_draws=20; runs_per_draw=64"
+    settings = f"{SETTINGS}; parameter_draws=20; runs_per_draw=128"
     found = pva.table(
         "RER_UNCERTAINTY", pva.escapement, pva.harvest, pva.ratios, settings, pva.populations
     )

@@ -158,6 +158,16 @@ def test_a_brood_that_cannot_be_fitted_is_named_and_leaves_every_model(plain, co
     assert results["dic"].broods.str.startswith("1986-1989 and 1991").all()
 
 
+def test_a_column_made_from_the_recruits_is_not_quietly_the_best_model(plain):
+    results = plain(lambda t: t.assign(ratio=t.recruits / t.spawners))
+    assert "ratio" in only(results["notes"], topic="covariates were not named").text.item()
+
+
+def test_sigma_limits_that_the_data_rule_out(plain):
+    with pytest.raises(xlpva.InputError, match="far from the scatter"):
+        plain(sigma_limits="0, 0.02", covariate_sets="none")
+
+
 def test_a_gap_in_the_years(plain):
     assert "Brood 1990 has no row" in " ".join(
         plain(lambda t: t[t.brood_year != 1990])["notes"].text
@@ -266,7 +276,7 @@ def test_every_setting_but_threads_changes_a_number(rogue):
         ("populations", 4, "covariate_sets", "none, pek", 'Did you mean "peak"'),
         ("populations", 4, "age_shares", "0.5, 0.2", "add up to 0.7"),
         ("populations", 4, "population", "winchuk", 'Did you mean "winchuck"'),
-        ("harvest_rule", 2, "population", "rogue", "has no broods"),
+        ("harvest_rule", 2, "population", "rogue", "is not known"),
     ],
 )
 def test_a_bad_cell_is_named(rogue, sheet, row, column, value, words):

@@ -1,3 +1,4 @@
+import re
 from pathlib import Path
 
 import openpyxl
@@ -7,6 +8,7 @@ import xlpva
 from tests.support import libreoffice
 from tests.support.folders import DATA, QUICK, TULE, assert_same_numbers
 from xlpva.addin.live_example import LIVE_EXAMPLES
+from xlpva.analyses import registry
 from xlpva.examples.workbooks import EXAMPLES, example_folder
 from xlpva.version import WORKBOOK_FORMAT
 
@@ -64,20 +66,20 @@ def test_every_format_version_opens_whole(version, from_csv):
 
 
 @pytest.mark.parametrize("version", range(1, WORKBOOK_FORMAT + 1))
-@pytest.mark.parametrize("name", ["broods", "projection", "recovery", "rogue"])
+@pytest.mark.parametrize("name", sorted(EXAMPLES.keys() - {"tule"}))
 def test_every_format_version_of_the_other_analyses_opens_whole(name, version):
     sample, quick = DATA / "formats" / f"{name}-{version}.xlsx", {"runs": 64}
+    quick = {} if name in ("cowlitz", "tags") else quick
     expected = xlpva.run(example_folder(name), settings=quick)
     assert xlpva.run(sample, settings=quick).to_json() == expected.to_json()
 
 
-@pytest.mark.parametrize(
-    ("analysis", "words"), [("broods", "There is no QET"), ("vrap", "a has no value")]
-)
-def test_an_empty_workbook_says_what_it_lacks(analysis, words, tmp_path):
+@pytest.mark.parametrize("analysis", registry.MODULES)
+def test_an_empty_workbook_says_what_it_lacks(analysis, tmp_path):
     xlpva.write_template(analysis, tmp_path / "new.xlsx")
     problem, *_ = xlpva.check(tmp_path / "new.xlsx")
-    assert (problem.sheet, words in problem.what) == ("Settings", True)
+    assert problem.cell
+    assert re.search(r"There (is|are) no|has no value", problem.what)
 
 
 @libreoffice.needed

@@ -54,6 +54,7 @@ def assert_as_integrated(draws, weights, axes, effective):
         (Curve.RICKER, replace(PLAN, coefficients=Normal(0, 0.3)), Normal(5e-4, 3e-4), True),
         (Curve.RICKER, replace(PLAN, productivity_limits=(0, 2)), VAGUE, False),
         (Curve.RICKER, replace(PLAN, sigma_limits=(1.2, 1.5)), VAGUE, False),
+        (Curve.RICKER, replace(PLAN, sigma_limits=(2, 2.5)), VAGUE, False),
         (Curve.BEVERTON_HOLT, PLAN, VAGUE, False),
         (
             Curve.BEVERTON_HOLT,
@@ -71,8 +72,8 @@ def test_draws_agree_with_integrating_over_all_four_parameters(curve, priors, be
     is_ricker, (least, most) = curve == Curve.RICKER, priors.sigma_limits
     axes = (
         middles(*priors.productivity_limits, 70),
-        middles(-1.5e-3, 2.5e-3, 70) if is_ricker else middles(*np.log(CAPACITIES), 70),
-        middles(-1.7, 2.3, 50),
+        middles(-3.5e-3, 4e-3, 130) if is_ricker else middles(*np.log(CAPACITIES), 70),
+        middles(-3.2, 3.8, 90),
         middles(least, min(most, 2.5), 50),
     )
     alpha, second, gamma = (each[..., None] for each in np.meshgrid(*axes[:3], indexing="ij"))

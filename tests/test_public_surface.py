@@ -39,7 +39,12 @@ def surface(results):
     for analysis, each in (
         ("rer", results),
         *(
-            (name, xlpva.run(example_folder(example), analysis=name, settings={"runs": 1}))
+            (
+                name,
+                xlpva.run(
+                    example_folder(example), analysis=name, settings=build_reference.quickly(name)
+                ),
+            )
             for name, example in build_reference.EXAMPLE_FOR.items()
             if name != "rer"
         ),

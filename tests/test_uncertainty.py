@@ -73,7 +73,13 @@ def test_each_setting_changes_the_risks(results, name, value):
 def test_an_unbounded_productivity_is_held_by_its_prior_and_said_to_be():
     results = run("Lewis")
     assert results["posterior"].productivity_high.max() < 20
-    assert "prior's limit of 20" in notes_of(results, "Lewis")
+    assert "prior's Productivity limits" in notes_of(results, "Lewis")
+
+
+def test_a_limit_below_the_data_binds_and_is_a_warning():
+    found = run(productivity_limits="0.5, 2")
+    assert found["posterior"].productivity_high.max() <= 2
+    assert "held by the productivity limits" in set(found["notes"].topic)
 
 
 def test_with_a_long_and_quiet_record_the_interval_closes_on_the_truth(tmp_path):

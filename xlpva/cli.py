@@ -85,7 +85,10 @@ def example(
     name: Annotated[
         str,
         typer.Argument(
-            metavar="NAME", help="tule, coweeman, recovery, rogue, broods, projection or all"
+            metavar="NAME",
+            help=(
+                "tule, coweeman, recovery, rogue, klamath, cowlitz, tags, broods, projection or all"
+            ),
         ),
     ],
     output: Output = None,
@@ -108,7 +111,10 @@ def example(
 def new(
     analysis: Annotated[
         str,
-        typer.Argument(metavar="ANALYSIS", help="rer, viability, recovery, bayes, broods or vrap"),
+        typer.Argument(
+            metavar="ANALYSIS",
+            help="rer, viability, recovery, bayes, harvest, mitigation, tags, broods or vrap",
+        ),
     ],
     output: Output = None,
     force: Force = False,

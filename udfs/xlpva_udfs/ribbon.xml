@@ -12,6 +12,8 @@
           <button id="check" tag="check" onAction="Ribbon.RunButton" label="Check data" size="large" imageMso="DataValidation"
                   screentip="Check data" supertip="List every problem in the input, and go to the first."/>
         </group>
+        <group id="steps" label="Rebuilding exploitation rate"/>
+        <group id="others" label="Other analyses"/>
         <group id="results" label="Results">
           <button id="run" tag="run" onAction="Ribbon.RunButton" label="Run all" size="large" imageMso="MacroPlay"
                   screentip="Run all" supertip="Run the analysis named on the Settings sheet, and write every result sheet."/>

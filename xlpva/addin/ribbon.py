@@ -21,14 +21,14 @@ def ribbon() -> Element:
     for analysis in map(registry.load, registry.MODULES):
         tip = analysis.instructions.partition(". ")[0] + "."
         by_id["new"].append(_button(f"new-{analysis.name}", "OpenWorkbook", analysis.title, tip))
-        group = Element("group", id=f"steps_{analysis.name}", label=analysis.title)
+        is_main = analysis.name == registry.DEFAULT
         # A button serves every analysis that has a step of its name.
         for step in (each for each in analysis.steps if each.name not in offered):
             tag = f"{analysis.name}.{step.name}"
-            group.append(_button(tag, "RunButton", step.label, step.tip, step.icon, size="large"))
+            size = "large" if is_main else "normal"
+            button = _button(tag, "RunButton", step.label, step.tip, step.icon, size=size)
+            by_id["steps" if is_main else "others"].append(button)
         offered |= {step.name for step in analysis.steps}
-        if len(group):
-            by_id["xlpva"].insert(len(by_id["xlpva"]) - 2, group)
     for examples, action in (
         (EXAMPLES, "OpenWorkbook"),
         (LIVE_EXAMPLES, "OpenWorkbookWithFormulas"),

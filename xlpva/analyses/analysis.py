@@ -83,9 +83,13 @@ class Findings:
         return results
 
     def note(self, population: str | None, text: str) -> None:
-        self.notes.append(Note(population=population, text=text))
+        self.add(population, None, text)
 
     def warn(self, population: str | None, topic: str, text: str) -> None:
+        self.add(population, topic, text)
+
+    def add(self, population: str | None, topic: str | None, text: str) -> None:
+        """A warning if it has a topic, and otherwise a note."""
         self.notes.append(Note(population=population, text=text, warning=topic))
 
     def warn_of(self, population: str, cautions: Iterable[Caution]) -> None:

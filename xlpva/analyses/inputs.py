@@ -1,5 +1,6 @@
 """Opening any input: our own sheets, a .rav file, an A&P workbook's export or one plain table."""
 
+import re
 from pathlib import Path
 
 from xlpva.analyses.bayes.layout import SPAWNERS_RECRUITS
@@ -15,6 +16,7 @@ from xlpva.tables.heading_row import HeadingFinder
 from xlpva.tables.sources import names_for, open_source
 
 _MOST_RAV_MEGABYTES = 1
+_SPARE = re.compile(r"Sheet[23]")
 
 
 def open_input(path: Path) -> Source:
@@ -39,8 +41,10 @@ def as_our_sheets(source: Source) -> Source:
     if exports := names_for(source, SHEET):
         return read_export(source.grid(exports[0]))
     # A CSV file that was saved as a workbook gives the one sheet its own name.
-    if len(source.names) == 1 and not names_for(source, BROODS.sheet):
-        return _lone_table(source.grid(source.names[0])) or source
+    # Older versions of Excel start every workbook with spare sheets.
+    names = [each for each in source.names if not _SPARE.fullmatch(each) or source.grid(each).rows]
+    if len(names) == 1 and not names_for(source, BROODS.sheet):
+        return _lone_table(source.grid(names[0])) or source
     return source
 
 

@@ -9,6 +9,9 @@ MODULES = {
     "viability": "xlpva.analyses.viability.analysis",
     "recovery": "xlpva.analyses.recovery.analysis",
     "bayes": "xlpva.analyses.bayes.analysis",
+    "harvest": "xlpva.analyses.harvest.analysis",
+    "mitigation": "xlpva.analyses.mitigation.analysis",
+    "tags": "xlpva.analyses.tags.analysis",
     "broods": "xlpva.analyses.broods.analysis",
     "vrap": "xlpva.analyses.vrap.analysis",
 }

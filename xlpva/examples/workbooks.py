@@ -44,6 +44,22 @@ EXAMPLES = {
         "Salmon in the Rogue Species Management Unit. Covariates are its z-scores. The QETs and "
         "the harvest rule are made up, as it prints none. Cream cells are inputs.",
     ),
+    "klamath": Example(
+        "Klamath River fall Chinook harvest",
+        "Data: Klamath River Technical Team (1986), Recommended Spawning Escapement Policy for "
+        "Klamath River Fall-run Chinook. The probing policy's numbers are made up, as it was never "
+        "modelled. Cream cells are inputs.",
+    ),
+    "cowlitz": Example(
+        "Cowlitz hatchery benchmarks",
+        "Data: Cramer (2000 and 2002), in Tacoma Power's report on License Article 3, Upstream "
+        "Fish Passage (FERC No. 2016). Cream cells are inputs.",
+    ),
+    "tags": Example(
+        "Simulated coded-wire tags",
+        "Simulated releases and recoveries of two imaginary Chinook stocks. They are not data from "
+        "any river. Cream cells are inputs.",
+    ),
     "broods": Example(
         "Coweeman tule Chinook, from reconstructed broods",
         "Adult spawners and broods, as xlpva reconstructs them from the data of Ford, Sands, "

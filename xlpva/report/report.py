@@ -5,7 +5,7 @@ import math
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from enum import IntEnum
-from typing import Any, Literal
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
@@ -50,6 +50,12 @@ def labelled(name: str, heading: str, labels: Mapping[Any, str], **options: Any)
     return Field(name, heading, show=lambda record: labels.get(record[name]), **options)
 
 
+class Heat(NamedTuple):
+    level: float
+    """From 0 to 1."""
+    is_marked: bool
+
+
 @dataclass(frozen=True, kw_only=True)
 class ResultTable:
     name: str
@@ -61,6 +67,8 @@ class ResultTable:
     frozen_columns: int = 1
     emphasis: Callable[[Record], object] | None = None
     """Picks rows to shade, which the description explains."""
+    heat: Callable[[Record, Field], Heat | None] | None = None
+    """Makes the table a heat map."""
 
     @property
     def sheet_fields(self) -> list[Field]:

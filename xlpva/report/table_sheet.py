@@ -4,11 +4,12 @@ import re
 from collections.abc import Sequence
 
 from xlpva import sheet_style as style
-from xlpva.report.report import PROSE, TEXT, Field, ResultTable, Value
+from xlpva.report.report import PROSE, TEXT, Field, Heat, ResultTable, Value
 from xlpva.sheet_style import HEADING_ROW, Book, Sheet, write_value
 
 _PROSE_WIDTH = 70
 _WIDEST_TEXT = 45
+_SHADES, _DARKEST = 16, (0x5B, 0xA6, 0xD6)
 # Past this, a number in its column's format would be a row of digits that nobody can read.
 _LARGEST_PLAIN = 1e9
 
@@ -51,6 +52,8 @@ def write_table(book: Book, sheet: Sheet, table: ResultTable) -> list[float]:
             cell_format = formats[look]
             if isinstance(value, float) and abs(value) >= _LARGEST_PLAIN:
                 cell_format = book.format(_cell_style(field, *look) | {"num_format": "0.00E+00"})
+            if heat := table.heat and table.heat(table.records[row - HEADING_ROW - 1], field):
+                cell_format = book.format(_cell_style(field, False, False) | _heat_style(heat))
             write_value(sheet, row, index, value, cell_format)
     _fit_rows(sheet, fields, columns, widths)
     return widths
@@ -77,6 +80,13 @@ def _cell_style(field: Field, shaded: bool, ends_group: bool) -> style.Style:
     if field.key_result:
         look |= {"bold": True}
     return look | ({"bottom": 1, "bottom_color": style.RULE} if ends_group else {})
+
+
+def _heat_style(heat: Heat) -> style.Style:
+    """One hue from pale to dark, so that it reads in grey."""
+    depth = round(heat.level**2 * _SHADES) / _SHADES
+    colour = "".join(f"{round(255 + (dark - 255) * depth):02X}" for dark in _DARKEST)
+    return {"bg_color": f"#{colour}"} | ({"bold": True, "border": 2} if heat.is_marked else {})
 
 
 def _fit_rows(

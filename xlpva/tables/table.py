@@ -2,7 +2,7 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field
 from itertools import chain
 from typing import Any
@@ -55,6 +55,14 @@ class Table:
 
     def problem(self, row: Row | None, column: str, what: str, cure: str) -> Problem:
         return Problem(sheet=self.sheet, cell=self.cell(row, column), what=what, cure=cure)
+
+    def blanks(self, row: Row, columns: Collection[str]) -> list[Problem]:
+        """For those of these columns that have nothing in this row."""
+        return [
+            self.problem(row, each.name, f"{each.heading} is blank.", f"Enter {each.kind.expects}.")
+            for each in self.definition.columns
+            if each.name in columns and row.is_blank(each.name)
+        ]
 
 
 def read_table(grid: Grid, definition: TableDefinition) -> Table:

@@ -8,13 +8,7 @@ from typing import TypeVar
 
 Function = TypeVar("Function", bound=Callable[..., object])
 
-_MODULES = (
-    "analysis_formulas",
-    "bayes_formulas",
-    "cohort_formulas",
-    "curve_formulas",
-    "extinction_formulas",
-)
+_MODULES = ("agency", "analysis", "bayes", "cohort", "curve", "escapement", "extinction")
 
 
 @dataclass(frozen=True)
@@ -58,5 +52,5 @@ def formula(**helps: str) -> Callable[[Function], Function]:
 
 def formulas() -> dict[str, Formula]:
     for module in _MODULES:
-        import_module(f"{__package__}.{module}")
+        import_module(f"{__package__}.{module}_formulas")
     return dict(sorted(_FORMULAS.items()))

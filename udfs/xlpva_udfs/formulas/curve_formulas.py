@@ -16,10 +16,10 @@ from xlpva_udfs.formulas.block import Block
 from xlpva_udfs.formulas.catalogue import formula
 from xlpva_udfs.formulas.number_blocks import (
     Rows,
+    columns_of,
     level_with,
     numbers_in,
     refuse_totals,
-    side_by_side,
 )
 from xlpva_udfs.formulas.result_blocks import CURVE, PARAMETER, SpilledTable, curve_labelled
 
@@ -93,12 +93,7 @@ def _parameters(
 def sr_fit(spawners: Block, recruits: Block, curve: Block | None = None) -> Rows:
     """Fit spawner-recruit curves to two columns, by least squares on log recruits, with no
     starting values."""
-    columns = [numbers_in(each, FISH) for each in (spawners, recruits)]
-    for column in columns:
-        if column.values.shape[1] > 1:
-            raise column.block.refusal("It has more than one column.", "Give one column.")
-    parents, returns = (each[:, 0] for each in side_by_side(*columns))
-    refuse_totals(recruits, np.column_stack([parents, returns]))
+    parents, returns = columns_of((spawners, FISH), (recruits, FISH))
     usable = (parents > 0) & (returns > 0)
     left_out = int((~usable & ~(np.isnan(parents) & np.isnan(returns))).sum())
     observations = Observations.of_pairs(parents[usable], returns[usable])

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Sequence
 
 from xlpva.analyses.ap_workbook import layout
+from xlpva.analyses.tags.indicators import RATE_COLUMNS
 from xlpva.report.report import PROSE, Field, Record, Report, Value
 from xlpva.tables.grid import as_text
 from xlpva_udfs.formulas.block import Block
@@ -65,6 +66,19 @@ COLUMNS = {
         *("population", "lower_threshold", "rer", "uncertain_rer", "uncertain_rer_low"),
         *("uncertain_rer_high", "proposed_rate", "proposed_chance"),
     ],
+    "totals": [
+        *("offshore_rate", "terminal_rate", "offshore_landings", "terminal_landings"),
+        *("total_landings", "adult_escapement", "equilibrium_landings", "equilibrium_escapement"),
+    ],
+    "policies": [
+        *("recruitment", "capacity", "policy", "yield_mean", "yield_sd", "escapement_mean"),
+        *("escapement_sd", "closed_years"),
+    ],
+    "recruits": [
+        *("stock", "brood_year", "catch", "spawn", "age3_recruits", "complete", "scaled_recruits"),
+        "meets_benchmark",
+    ],
+    "indicator_stocks": ["indicator_stock", "brood_year", *RATE_COLUMNS],
     "improvements": [
         *("label", "fishing_rate", "qet_risk", "crt_risk", "category"),
         *("increment_moderate", "increment_low", "increment_very_low"),

@@ -100,6 +100,17 @@ def side_by_side(first: Numbers, *others: Numbers) -> list[Floats]:
     ]
 
 
+def columns_of(*given: tuple[Block, Number]) -> list[Floats]:
+    """Single columns, row for row."""
+    columns = [numbers_in(block, kind) for block, kind in given]
+    for column in columns:
+        if column.values.shape[1] > 1:
+            raise column.block.refusal("It has more than one column.", "Give one column.")
+    values = [each[:, 0] for each in side_by_side(*columns)]
+    refuse_totals(given[-1][0], np.column_stack(values))
+    return values
+
+
 def level_with(source: Numbers, values: Floats, headings: Sequence[str]) -> Rows:
     """A result for each of `source`'s rows, with headings only if it has them."""
     rows: Rows = values.tolist()

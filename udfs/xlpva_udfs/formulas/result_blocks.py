@@ -38,7 +38,7 @@ def _value(field: Field, record: Record) -> object:
     value = record[field.name]
     # A bound such as "over 1,000%" must not pass for the number.
     in_words = isinstance(value, str | bool) or record.get(f"{field.name}_qualifier")
-    return field.shown(record) if in_words or field.name == "category" else value
+    return field.shown(record) if in_words or value is None else value
 
 
 @dataclass(frozen=True)

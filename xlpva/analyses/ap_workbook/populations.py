@@ -38,7 +38,7 @@ def gather_populations(inputs: Inputs, findings: Findings) -> dict[str, Populati
     table, escapement, indicators = (
         inputs.tables.get(each.sheet) for each in (POPULATIONS, ESCAPEMENT, INDICATOR_STOCKS)
     )
-    rows = _population_rows(table, findings) if table else {}
+    rows = rows_of_names(table, findings) if table else {}
     if not table or not rows:
         for unjoined in filter(None, (escapement, indicators)):
             findings.problems += [problem for row in unjoined.rows for problem in row.problems]
@@ -70,26 +70,26 @@ def gather_populations(inputs: Inputs, findings: Findings) -> dict[str, Populati
     }
 
 
-def named_rows(table: Table, findings: Findings) -> list[Row]:
+def named_rows(table: Table, findings: Findings, column: str = "population") -> list[Row]:
     if not 0 < len(table.rows) <= MOST_POPULATIONS:
-        what = f"There are {len(table.rows) or 'no'} populations."
+        what = f"There are {len(table.rows) or 'no'} {column}s."
         cure = f"Enter from 1 to {MOST_POPULATIONS}, each on its own row."
-        findings.problems.append(table.problem(None, "population", what, cure))
+        findings.problems.append(table.problem(None, column, what, cure))
         return []
     for row in table.rows:
-        if row.get("population") is None:
-            blank = table.problem(row, "population", "The name is blank.", "Enter it.")
-            findings.stop([], [blank] * row.is_blank("population") + row.problems)
-    return [row for row in table.rows if row.get("population")]
+        if row.get(column) is None:
+            blank = table.problem(row, column, "The name is blank.", "Enter it.")
+            findings.stop([], [blank] * row.is_blank(column) + row.problems)
+    return [row for row in table.rows if row.get(column)]
 
 
-def _population_rows(table: Table, findings: Findings) -> dict[str, Row]:
+def rows_of_names(table: Table, findings: Findings, column: str = "population") -> dict[str, Row]:
     rows: dict[str, Row] = {}
-    for row in named_rows(table, findings):
-        if (first := rows.setdefault(folded(name := row.get("population")), row)) is not row:
+    for row in named_rows(table, findings, column):
+        if (first := rows.setdefault(folded(name := row.get(column)), row)) is not row:
             what, cure = f"{name} is already in row {first.number}.", "Rename or delete one."
-            first.problems.append(table.problem(row, "population", what, cure))
-    return {row.get("population"): row for row in rows.values()}
+            first.problems.append(table.problem(row, column, what, cure))
+    return {row.get(column): row for row in rows.values()}
 
 
 def chosen_names(names: list[str], asked: Sequence[str], findings: Findings) -> list[str]:

@@ -3,6 +3,8 @@
 from collections.abc import Iterator
 from functools import partial
 
+import numpy as np
+
 from xlpva.analyses.analysis import Analysis, Caution, Findings, Inputs, Progress, Step, Work
 from xlpva.analyses.ap_workbook.status import SHORT_RECORD
 from xlpva.analyses.bayes import layout, tables
@@ -11,11 +13,12 @@ from xlpva.analyses.bayes.outcome import Outcome, outcome_of
 from xlpva.analyses.bayes.persistence import Plan, plan_of
 from xlpva.analyses.bayes.populations import Given, gather
 from xlpva.analyses.bayes.sample import Sample, sample_of
-from xlpva.analyses.bayes.settings import BayesSettings
+from xlpva.analyses.bayes.settings import FOR_VIABILITY, BayesSettings
 from xlpva.analyses.long_runs import warn_if_unusual
 from xlpva.errors import InputError
 from xlpva.models.fitting.fit import EQUAL_SUPPORT
 from xlpva.models.parallel import each_in_parallel
+from xlpva.phrases import listed
 from xlpva.report.report import Report
 
 TITLE = "Bayesian fits"
@@ -36,7 +39,17 @@ _DISAGREEMENT = 1.25
 def prepare(inputs: Inputs, findings: Findings) -> Work:
     def prepared(_: str, given: Given) -> tuple[Sample, Plan | None]:
         sample = sample_of(given, findings)
-        return sample, None if inputs.focus else plan_of(sample)
+        plan, own = None if inputs.focus else plan_of(sample), given.settings
+        idle = [
+            (each, "there is no viability run")
+            for each in FOR_VIABILITY
+            if not (plan or inputs.focus)
+        ]
+        idle += [("coefficient_deviation", "there are no covariates")] * (not sample.covariates)
+        findings.warn_of(
+            given.name, (("a setting has no effect", each) for each in own.to_no_effect(idle))
+        )
+        return sample, plan
 
     settings: BayesSettings = inputs.settings.values
     names, populations = gather(inputs, findings)
@@ -84,6 +97,19 @@ def _cautions(outcome: Outcome) -> Iterator[Caution]:
         if model is best or not model.posterior.can_be_trusted:
             name = model.label + ", the best model" * (model is best)
             yield from ((topic, f"{name}: {text}") for topic, text in model.cautions)
+    if best.covariates and best.sample.given.settings.covariate_sets is None:
+        yield (
+            "covariates were not named",
+            f"The best model uses {listed(best.covariates)}, tried only for being in the table. A "
+            "column worked out from the recruits, such as their catch, is no covariate: name the "
+            "true ones in Covariate sets.",
+        )
+    if outcome.persistence and 2 * (np.diff(best.sample.years) == 1).sum() < len(best.sample.years):
+        yield (
+            "autocorrelation poorly known",
+            "Few of its broods follow one another, so its autocorrelation is poorly known or "
+            "taken as 0. That can understate risk.",
+        )
     if (broods := len(best.sample.years)) < SHORT_RECORD:
         yield "short record", f"Only {broods} broods were fitted, so the priors count for more."
     rivals = [

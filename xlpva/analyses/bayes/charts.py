@@ -26,7 +26,7 @@ def population_charts(outcome: Outcome) -> list[Chart]:
     model, sample = outcome.best, outcome.best.sample
     spawners = np.linspace(0, 1, _POINTS) ** 2 * sample.spawners.max()
     broods = plotted("Broods", sample.spawners, sample.recruits, "points", INK)
-    title = model.label + ", at average covariates" * bool(model.covariates)
+    title = model.label + ", at covariates of 0" * bool(model.covariates)
     return [
         curve_with_band(title, [broods], spawners, model.curves.recruits(spawners)),
         _yields(outcome.profile),

@@ -23,7 +23,7 @@ from xlpva.tables.kinds import BadValueError, Number
 
 # Only draws that never level off reach it.
 _MOST_FISH = 1e12
-_Z_SCORE = Number(-1e6, 1e6)
+_Z_SCORE, _AS_GIVEN = Number(-5, 5), Number(-1e12, 1e12)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -61,13 +61,15 @@ def plan_of(sample: Sample) -> Plan | None:
 
 def _future(given: Given, text: str, names: list[str]) -> tuple[str, float]:
     name, _, number = text.rpartition("=")
+    kind = _Z_SCORE if given.settings.standardise else _AS_GIVEN
     try:
-        if name and (value := _Z_SCORE.read(number)) is not None:
+        if name and (value := kind.read(number)) is not None:
             return covariate_named(given, "future_covariates", name, names), value
     except BadValueError:
         pass
     what = f"{quoted(text)} is not a covariate and its value."
-    raise given.problem("future_covariates", what, "Write it as survival=-0.5.")
+    cure = "Write it as survival=-0.5. A standardised one takes a z-score, from -5 to 5."
+    raise given.problem("future_covariates", what, cure)
 
 
 @dataclass(frozen=True, kw_only=True)

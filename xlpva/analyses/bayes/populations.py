@@ -9,9 +9,9 @@ from xlpva.analyses.ap_workbook.populations import MOST_POPULATIONS, Population,
 from xlpva.analyses.ap_workbook.yearly_rows import YearlyRows, yearly_rows
 from xlpva.analyses.bayes.layout import TABLES
 from xlpva.analyses.bayes.settings import BayesSettings
+from xlpva.analyses.stock_rows import rows_by_name
 from xlpva.errors import InputError, Problem
 from xlpva.models.extinction.population import MOST_RULE_POINTS
-from xlpva.phrases import quoted, suggestion
 from xlpva.tables.table import Row, Table
 
 Rule = tuple[tuple[float, float], ...]
@@ -46,11 +46,14 @@ def gather(inputs: Inputs, findings: Findings) -> tuple[list[str], dict[str, Giv
         cure = f"Enter broods for 1 to {MOST_POPULATIONS}."
         findings.problems.append(table.problem(None, "brood_year", what, cure))
         return [], {}
-    own_rows, rule_rows = (_by_population(each, groups, findings) for each in (populations, rules))
+    known = [group.name for group in groups.values()]
+    own_rows, rule_rows = (
+        rows_by_name(each, "population", known, findings) for each in (populations, rules)
+    )
 
     def given(name: str, group: Group) -> Given:
         broods, problems = yearly_rows(table, "brood_year", group.rows, name, gaps=True)
-        mine, rule = own_rows.get(folded(name), []), rule_rows.get(folded(name), [])
+        mine, rule = own_rows[name], rule_rows[name]
         problems += [*group.problems, *(each for row in (*mine, *rule) for each in row.problems)]
         if populations and len(mine) > 1:
             what = f"{name} is already in row {mine[0].number}."
@@ -71,33 +74,12 @@ def gather(inputs: Inputs, findings: Findings) -> tuple[list[str], dict[str, Giv
             shared=inputs,
         )
 
-    names = chosen_names([each.name for each in groups.values()], inputs.populations, findings)
+    names = chosen_names(known, inputs.populations, findings)
     return names, findings.for_each({name: groups[folded(name)] for name in names}, given)
 
 
-def _by_population(
-    table: Table | None, groups: dict[str, Group], findings: Findings
-) -> dict[str, list[Row]]:
-    rows: dict[str, list[Row]] = {}
-    names = [group.name for group in groups.values()]
-    for row in table.rows if table else ():
-        name = row.get("population") or (names[0] if len(names) == 1 else "")
-        if table and folded(name) not in groups:
-            what = f"{quoted(name)} has no broods." if name else "The population is blank."
-            findings.problems.append(
-                table.problem(row, "population", what, suggestion(name, names))
-            )
-        rows.setdefault(folded(name), []).append(row)
-    return rows
-
-
 def _rule_problems(table: Table, rows: list[Row]) -> list[Problem]:
-    problems = [
-        table.problem(row, column.name, f"{column.heading} is blank.", "Enter it.")
-        for row in rows
-        for column in table.definition.columns
-        if column.required and row.is_blank(column.name)
-    ]
+    problems = [each for row in rows for each in table.blanks(row, ["run_size", "harvest_rate"])]
     sizes = [row.get("run_size") for row in rows]
     if not problems and (len(rows) > MOST_RULE_POINTS or len(set(sizes)) < len(sizes)):
         cure = f"Give up to {MOST_RULE_POINTS} different run sizes."

@@ -60,11 +60,14 @@ def sample_of(given: Given, findings: Findings) -> Sample:
     ):
         if (lost := kept & lacking).any():
             text = f"Brood {spans(years[lost])} left out of every fit: {why}."
-            findings.warn(name, topic, text) if topic else findings.note(name, text)
+            findings.add(name, topic, text)
         kept &= ~lacking
     if kept.sum() < fewest_broods(0):
         what = f"{name} has {counted(kept.sum(), 'brood')} to fit, and needs {fewest_broods(0)}."
-        cure = "Add broods, or leave out a covariate that few of them have."
+        sparse = max(covariates, key=lambda each: np.isnan(covariates[each]).sum(), default=None)
+        cure = "Add broods, or widen First brood and Last brood."
+        if sparse and np.isnan(covariates[sparse]).any():
+            cure += f" Or leave out {sparse}, which some lack."
         raise InputError([rows.table.problem(rows.rows[-1], "brood_year", what, cure)])
     return Sample(
         given=given,

@@ -25,6 +25,7 @@ from xlpva.tables.settings import Conflict, Settings, setting
 
 _MODELS, _PRIORS, _POINTS, _VIABILITY = "Models", "Priors", "Reference points", "Viability"
 _CURVES = Choice(("ricker", "beverton_holt"), {"bh": "beverton_holt"})
+FOR_VIABILITY = ("years_below", "starting_spawners", "future_covariates", "covariates_vary")
 _MOST_PATHS = 10**7
 
 

@@ -54,7 +54,7 @@ def _threshold_in_words(settings: BayesSettings) -> str:
     return (
         f"The conservation threshold is {settings.threshold_share * 100:g}% of the spawners at "
         f"maximum sustained yield (S_MSY), taken at their {settings.threshold_percentile * 100:g}% "
-        "point. Both are at average covariates."
+        "point. Both are at covariates of 0: their means, if standardised."
     )
 
 

@@ -14,6 +14,7 @@ from xlpva.models.posterior.priors import Normal, Priors
 from xlpva.models.projection.scenario import Recruitment
 from xlpva.models.projection.simulate import Risk, simulate
 from xlpva.models.rer import Rer, find_rer, meets_criteria
+from xlpva.models.variation import Lognormal
 
 INTERVAL = (0.1, 0.9)
 
@@ -74,11 +75,12 @@ def uncertainty_of(outcome: Outcome, progress: Callable[[float], None]) -> Uncer
         settings.threads,
     )
     weights = softmax([each.posterior.log_evidence for each in posteriors])
-    generator, count = np.random.default_rng(settings.seed), settings.parameter_draws
+    count = settings.parameter_draws
+    error = Lognormal(0, settings.recruitment_autocorrelation, settings.stationary)
     # Evenly spaced, so that each model has its due share of the draws.
     models = np.searchsorted(weights.cumsum(), (np.arange(count) + 0.5) / count)
     drawn = [
-        posteriors[model].recruitment(outcome.searches[model].model.recruitment, draw, generator)
+        posteriors[model].recruitment(outcome.searches[model].model.recruitment, draw, error)
         for draw, model in enumerate(models)
     ]
     given = settings.proposed_rate

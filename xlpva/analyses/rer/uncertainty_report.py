@@ -7,10 +7,12 @@ import numpy as np
 
 from xlpva.analyses.analysis import Caution
 from xlpva.analyses.chains import CHAIN_FIELDS, chain_cautions
+from xlpva.analyses.rer.cautions import search_cautions
 from xlpva.analyses.rer.charts import brood_points, risk_chart
 from xlpva.analyses.rer.fit_tables import MODEL_FIELDS, model_columns
 from xlpva.analyses.rer.risk_columns import LOWER, UPPER
 from xlpva.analyses.rer.uncertainty import INTERVAL, Uncertainty
+from xlpva.models.arrays import Floats
 from xlpva.models.curves import recruits
 from xlpva.report.common_tables import POPULATION
 from xlpva.report.plotting import (
@@ -36,7 +38,7 @@ from xlpva.report.report import (
 _POINTS = 61
 _MUCH_HIGHER = 0.05
 _WEIGHTY = 0.01
-_NEAR_THE_LIMIT, _PILED_UP = 0.8, 0.05
+_NEAR_THE_LIMIT, _PILED_UP = np.log(1.25), 0.05
 
 
 def uncertainty_fields(rate_style: str) -> list[Field]:
@@ -151,15 +153,16 @@ def _posterior_table(found: Sequence[Uncertainty]) -> ResultTable:
     ]
     rows = (
         model_columns(search.model)
-        | {"weight": weight, "r_hat": posterior.r_hat, "effective_draws": posterior.effective_draws}
+        | {"weight": weight}
+        | {name: getattr(drawn.posterior, name) for name in ("r_hat", "effective_draws")}
         | {
             name + part: np.exp(np.quantile(logs, share))
-            for name, logs in zip(quantities, posterior.points.T, strict=True)
+            for name, logs in zip(quantities, drawn.points.T, strict=True)
             for part, (_, share) in parts.items()
         }
         for each in found
-        for search, weight, posterior in zip(
-            each.outcome.searches, each.weights, (p.posterior for p in each.posteriors), strict=True
+        for search, weight, drawn in zip(
+            each.outcome.searches, each.weights, each.posteriors, strict=True
         )
     )
     return ResultTable(
@@ -172,14 +175,10 @@ def _posterior_table(found: Sequence[Uncertainty]) -> ResultTable:
     )
 
 
-def _productivities(found: Uncertainty) -> Any:
-    """From every model's chains, in proportion to its weight."""
-    return np.concatenate(
-        [
-            each.posterior.a[: round(weight * len(each.posterior.a))]
-            for each, weight in zip(found.posteriors, found.weights, strict=True)
-        ]
-    )
+def _points(found: Uncertainty) -> Floats:
+    """From every model's draws, in proportion to its weight."""
+    shares = zip(found.posteriors, found.weights, strict=True)
+    return np.vstack([each.points[: round(weight * len(each.points))] for each, weight in shares])
 
 
 def uncertainty_cautions(found: Uncertainty) -> Iterator[Caution]:
@@ -189,14 +188,20 @@ def uncertainty_cautions(found: Uncertainty) -> Iterator[Caution]:
     ):
         for topic, text in chain_cautions(each.posterior) if weight > _WEIGHTY else ():
             yield topic, f"{search.model.label}, for the uncertainty: {text}"
-    productivities, highest = _productivities(found), found.priors.productivity_limits[1]
-    if (productivities > _NEAR_THE_LIMIT * highest).mean() > _PILED_UP:
-        yield (
-            "productivity held by its prior",
-            f"The data do not keep productivity from the prior's limit of {highest:g}, so that "
-            "limit shapes the RER with uncertainty. Try another, and see what changes.",
-        )
-    if (share := (productivities <= 1).mean()) > _PILED_UP:
+    points, (lowest, highest) = _points(found), found.priors.box
+    is_near = np.minimum(points - lowest, highest - points) < _NEAR_THE_LIMIT
+    for name, share in zip(("Productivity", "Recruit"), is_near.mean(axis=0), strict=True):
+        if share > _PILED_UP:
+            yield (
+                f"held by the {name.lower()} limits",
+                f"{share:.0%} of plausible curves lie near one of the prior's {name} limits, so "
+                "that shapes the RER with uncertainty. Try others, and see what changes.",
+            )
+    for topic, text in dict.fromkeys(
+        each for one in found.thresholds for each in search_cautions(one.rer)
+    ):
+        yield f"with uncertainty, {topic}", f"With uncertainty: {text}"
+    if (share := (points[:, 0] <= 0).mean()) > _PILED_UP:
         yield (
             "draws below replacement",
             f"{share:.0%} of plausible curves are below replacement. They are included.",
@@ -234,7 +239,9 @@ def uncertainty_charts(found: Uncertainty) -> list[Chart]:
         _spread(found),
         risk_chart(found.risk, selected.thresholds, rers, "Risk against rate, with uncertainty"),
         curve_with_band("Plausible curves, at mean covariates", broods, spawners, curves),
-        prior_and_posterior("productivity", axis, values, -np.log(values), _productivities(found)),
+        prior_and_posterior(
+            "productivity", axis, values, -np.log(values), np.exp(_points(found)[:, 0])
+        ),
     ]
 
 

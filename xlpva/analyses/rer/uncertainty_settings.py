@@ -43,7 +43,7 @@ class UncertaintySettings(Settings):
     runs_per_draw: int = setting(
         1000,
         "Runs per draw",
-        Number(1, 100_000, "a whole number", whole=True),
+        Number(100, 100_000, "a whole number", whole=True),
         "Simulated futures for each of them.",
         SECTION,
     )

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.random import Generator
+from scipy.special import ndtr, ndtri
 
 from xlpva.models.arrays import Floats
 from xlpva.models.curves import Covariate, Curve
@@ -50,39 +51,52 @@ def whitening_for(observations: Observations, fit: Fit) -> Floats:
 
 @dataclass(frozen=True, kw_only=True)
 class DynamicPosterior:
-    observations: Observations
     posterior: Posterior
     """Of ln productivity and ln greatest recruits, at mean covariates; and of the effects of one
     standard deviation."""
+    points: Floats
+    """Its points, moved to the level of the reconstructed broods. These are what is projected."""
+    variances: Floats
     means: Floats
     deviations: Floats
-    """Of each covariate, as it enters log recruits."""
+    """These two are of each covariate, as it enters log recruits."""
 
-    def recruitment(self, like: Recruitment, draw: int, generator: Generator) -> Recruitment:
-        """Yearly spawners pool broods, so they say little of one brood's error, and put the curve
-        above its median. Its level and variance are drawn from the reconstructed broods."""
-        posterior, observations = self.posterior, self.observations
-        point, effects = posterior.points[[draw]], posterior.coefficients[[draw]]
-        expected = posterior.regression.recruits(point, effects)[0]
-        found = observations.recruits[observations.fitted_broods]
-        known = (found > 0) & (expected > 0)
-        errors = np.log(found[known]) - np.log(expected[known])
-        variance = errors.var() * len(errors) / generator.chisquare(len(errors) - 1)
-        level = math.exp(generator.normal(errors.mean(), math.sqrt(variance / len(errors))))
-        b = float(posterior.regression.capacity_at(point)[0])
-        error = like.error if isinstance(like.error, Lognormal) else Lognormal(0)
+    def recruitment(self, like: Recruitment, draw: int, error: Lognormal) -> Recruitment:
+        """`error` gives all but the variance."""
+        point, effects = self.points[[draw]], self.posterior.coefficients[draw]
         return replace(
             like,
-            a=math.exp(point[0, 0]) * level,
-            b=b if like.curve == Curve.RICKER else b * level,
-            error=replace(error, variance=float(variance)),
+            a=math.exp(point[0, 0]),
+            b=float(self.posterior.regression.capacity_at(point)[0]),
+            error=replace(error, variance=float(self.variances[draw])),
             effects=tuple(
                 replace(each, coefficient=effect / deviation, centre=each.centre + mean)
                 for each, effect, deviation, mean in zip(
-                    like.effects, effects[0], self.deviations, self.means, strict=True
+                    like.effects, effects, self.deviations, self.means, strict=True
                 )
             ),
         )
+
+
+def _levelled(
+    posterior: Posterior, found: Floats, priors: Priors, generator: Generator
+) -> tuple[Floats, Floats]:
+    """Yearly spawners pool broods, so they say little of one brood's error, and put the curve above
+    its median. Each draw's level and variance come from the reconstructed broods instead."""
+    regression, points = posterior.regression, posterior.points
+    known = (found > 0) & (regression.parents > 0)
+    expected = regression.recruits(points, posterior.coefficients)[:, known]
+    errors, count = np.log(found[known]) - np.log(np.maximum(expected, 1e-300)), known.sum()
+    variances = errors.var(axis=1) * count / generator.chisquare(count - 1, len(points))
+    centres, spreads = errors.mean(axis=1), np.sqrt(np.maximum(variances, 1e-20) / count)
+    # A level moves productivity and the greatest recruits alike, and both priors still bind.
+    low, high = (priors.box[0] - points).max(axis=1), (priors.box[1] - points).min(axis=1)
+    least, most = (ndtr((end - centres) / spreads) for end in (low, high))
+    shares = least + (most - least) * generator.random(len(points))
+    # Too far outside for any share to tell, a level stops at the nearer limit.
+    steps = np.where(most - least > 1e-12, ndtri(shares), 0)
+    levels = np.clip(centres + spreads * steps, low, high)
+    return points + levels[:, None], variances
 
 
 def dynamic_posterior(
@@ -113,6 +127,7 @@ def dynamic_posterior(
         whitening=whitening,
     )
     posterior = sample_by_chains(regression, priors, _CHAIN_DRAWS, generator)
+    points, variances = _levelled(posterior, observations.recruits[fitted], priors, generator)
     return DynamicPosterior(
-        observations=observations, posterior=posterior, means=means, deviations=deviations
+        posterior=posterior, points=points, variances=variances, means=means, deviations=deviations
     )

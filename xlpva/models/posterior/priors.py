@@ -5,9 +5,10 @@ from dataclasses import dataclass
 
 import numpy as np
 from numpy.random import Generator
-from scipy.special import gammaincc, gammainccinv
+from scipy.special import gammainc, gammaincc, gammainccinv, gammaincinv
 
-from xlpva.models.arrays import Floats
+from xlpva.models.arrays import Flags, Floats
+from xlpva.models.fitting.fit import UnfittableError
 
 LEAST_PRODUCTIVITY = 1e-3
 _TINY = 1e-300
@@ -59,16 +60,25 @@ class Priors:
 
     def log_likelihood(self, sse: Floats, count: int) -> Floats:
         """Of normal residuals, with their standard deviation integrated out; less a constant."""
-        low, high = self._sigma_shares(sse, count)
+        low, high, _ = self._sigma_shares(sse, count)
         return np.asarray(np.log(np.maximum(high - low, _TINY)) - (count - 1) / 2 * np.log(sse))
 
     def draw_sigma(self, sse: Floats, count: int, generator: Generator) -> Floats:
-        low, high = self._sigma_shares(sse, count)
-        shares = low + (high - low) * generator.random(len(sse))
-        sigma = np.sqrt(sse / 2 / gammainccinv((count - 1) / 2, np.maximum(shares, _TINY)))
-        return np.asarray(np.clip(sigma, *self.sigma_limits))
+        low, high, from_below = self._sigma_shares(sse, count)
+        if (high - low <= _TINY).any():
+            raise UnfittableError("its sigma limits are far from the scatter in its data")
+        shares, shape = low + (high - low) * generator.random(len(sse)), (count - 1) / 2
+        scaled = np.where(from_below, gammainccinv(shape, shares), gammaincinv(shape, shares))
+        return np.asarray(np.clip(np.sqrt(sse / 2 / scaled), *self.sigma_limits))
 
-    def _sigma_shares(self, sse: Floats, count: int) -> list[Floats]:
-        """How much of sigma's posterior, were it unlimited, lies under each limit."""
-        limits = (max(each, 1e-100) for each in self.sigma_limits)
-        return [np.asarray(gammaincc((count - 1) / 2, sse / 2 / each**2), float) for each in limits]
+    def _sigma_shares(self, sse: Floats, count: int) -> tuple[Floats, Floats, Flags]:
+        """Where the limits fall in sigma's unlimited posterior. Shares near 1 would lose their
+        digits, so they are counted from whichever end is nearer."""
+        shape = (count - 1) / 2
+        low, high = (sse / 2 / max(each, 1e-100) ** 2 for each in self.sigma_limits)
+        from_below = low > shape
+        return (
+            np.where(from_below, gammaincc(shape, low), gammainc(shape, high)),
+            np.where(from_below, gammaincc(shape, high), gammainc(shape, low)),
+            from_below,
+        )

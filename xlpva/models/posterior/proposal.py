@@ -101,6 +101,7 @@ class Proposal:
         pull = max(self._priors.coefficients.deviation**-2, 1e-6)
         for _ in range(_STEPS if width else 0):
             variances = sse_of(residuals)[:, None] / (residuals.shape[1] - width)
+            variances = np.clip(variances, *np.square(self._priors.sigma_limits))
             slopes = regression.slopes(points, coefficients)
             precision = slopes @ slopes.swapaxes(1, 2) / variances[..., None] + pull * np.eye(width)
             gradient = (slopes @ residuals[..., None])[..., 0] / variances - pull * coefficients

@@ -1,0 +1,229 @@
+"""The harvest analysis, against the Klamath report's tables and against closed forms."""
+
+import shutil
+
+import numpy as np
+import openpyxl
+import pandas as pd
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+import xlpva
+from tests.support.folders import DATA, Folder, only
+from xlpva.analyses.harvest.inputs import ages_in
+from xlpva.analyses.job import prepare_job
+from xlpva.examples.workbooks import example_folder
+from xlpva.models.harvest.fishing_year import fish, parents_of
+from xlpva.models.harvest.policy import Policy
+from xlpva.tables.sources import open_source
+
+KLAMATH, RATES = example_folder("klamath"), ["offshore_rate", "terminal_rate"]
+AGES = ages_in(
+    prepare_job(open_source(KLAMATH)).inputs.tables["Harvest model ages"], 3, needs_abundance=True
+)
+
+
+def published(name):
+    return pd.read_csv(DATA / "published" / "klamath" / f"{name}.csv")
+
+
+@pytest.fixture(scope="module")
+def results():
+    return xlpva.run(KLAMATH)
+
+
+@pytest.fixture
+def klamath(tmp_path):
+    return Folder(shutil.copytree(KLAMATH, tmp_path / "klamath"))
+
+
+def run(folder, **settings):
+    return xlpva.run(folder.path, settings={"runs": 50} | settings)
+
+
+@pytest.mark.parametrize(
+    ("name", "cells"),
+    [
+        ("total_landings", 81),
+        ("offshore_landings", 81),
+        ("terminal_landings", 80),
+        ("adult_escapement", 81),
+    ],
+)
+def test_the_published_grids_to_the_fish(results, name, cells):
+    grid = results["grid"].eval("total_landings = offshore_landings + terminal_landings")
+    grid["adult_escapement"] = grid.escapement * (grid.age >= 3)
+    both = published(name).dropna(subset="fish").join(grid.groupby(RATES)[name].sum(), on=RATES)
+    assert (len(both), both[name].values) == (cells, pytest.approx(both.fish.values, abs=1))
+    assert results["totals"][name].values == pytest.approx(grid.groupby(RATES)[name].sum().values)
+
+
+def test_the_published_relative_yields(results):
+    landings = results["totals"].set_index(RATES).total_landings
+    ours = (landings / landings[0.5, 0.3]).round(2)
+    table = published("table1_relative_yield").set_index(RATES).relative_yield
+    # That one is a scan error.
+    assert ours[ours != table].index.tolist() == [(0.55, 0.7)]
+    assert results["summary"][[*RATES, "total_landings"]].iloc[0].tolist() == pytest.approx(
+        [0.45, 0.35, 127_123], rel=1e-5
+    )
+
+
+def test_equilibrium_is_where_the_years_lead(klamath):
+    found = run(klamath, years=500, offshore_grid="0, 0.4, 0.1", terminal_grid="0.1, 0.6, 0.1")
+    pd.testing.assert_frame_equal(found["grid"], found["equilibrium"], rtol=1e-6)
+
+
+def test_a_stock_fished_past_replacement_has_no_equilibrium(klamath):
+    found = run(klamath, offshore_grid="0.9, 0.9, 0.1", terminal_grid="0.9, 0.9, 0.1")
+    assert not found["equilibrium"].escapement.any()
+    assert "no sustained yield" in set(found["notes"].topic)
+
+
+def test_the_published_example_years(klamath):
+    early = run(klamath, policy_alpha=6, policy_betas=9.44e-6, low_risk_alpha="")["early_years"]
+    early = early.rename(columns={"ocean_abundance": "ocean_recruits"})
+    rows = pd.concat([early, early.groupby("year").sum().assign(age=0).reset_index()])
+    rows = rows.eval("total_landings = offshore_landings + terminal_landings")
+    rows = rows.eval("exploitation_rate = total_landings / (total_landings + escapement)")
+    table, ours = published("table2_example").fillna(0), rows.set_index(["year", "age"])
+    found = [ours.loc[(row.year, row.age), row.quantity] for row in table.itertuples()]
+    assert (len(found), found) == (40, pytest.approx(table.value.tolist(), rel=1e-5))
+
+
+def test_the_published_low_risk_goal(results):
+    goal = results["low_risk"].iloc[0]
+    assert goal[["goal", "low_optimum", "high_optimum"]].tolist() == pytest.approx(
+        [43_000, 29_000, 74_000], rel=0.04
+    )
+    assert goal.share_of_yield == pytest.approx(0.87, abs=0.01)
+
+
+def test_the_published_policy_means(results):
+    ours = only(results["policies"], recruitment="usual").query("policy.str[1] == ':'")
+    ours = ours.assign(option=ours.policy.str[0].astype(int), capacity=ours.capacity.round(-3))
+    both = published("table3_options").merge(ours, on=["option", "capacity"])
+    assert len(both) == 6
+    assert both.yield_mean_y.values == pytest.approx(both.yield_mean_x.values, abs=7000)
+    assert both.escapement_mean_y.values == pytest.approx(both.escapement_mean_x.values, abs=3000)
+
+
+def test_most_published_policy_figures_are_within_the_spread_of_single_series(klamath):
+    klamath.drop("policies", rows=[4, 6])
+    settings = {
+        "runs": 1,
+        "poor_years": "",
+        "low_risk_alpha": "",
+        "years": 2,
+        "offshore_grid": "0, 0, 1",
+    }
+    series = pd.concat(run(klamath, seed=seed, **settings)["policies"] for seed in range(400))
+    figures = ["yield_mean", "yield_sd", "escapement_mean", "escapement_sd"]
+    low, high = (
+        series.groupby(["policy", "capacity"])[figures].quantile(q).values for q in (0.025, 0.975)
+    )
+    table = published("table3_options")[figures].values
+    assert ((table >= low - 500) & (table <= high + 500)).sum() >= 20
+
+
+def test_the_published_catastrophe(klamath):
+    klamath.set("policies", 6, "floor", "")
+    klamath.set("policies", 6, "closed_years", "1996, 1997")
+    poor = only(run(klamath, multiplier_deviation=0)["policies"], recruitment="poor years")
+    plain, closed = (only(poor, policy=each) for each in ("4: harvest rate", "4 with a floor"))
+    after = ["escapement_after", "yield_after"]
+    assert closed[after].values / plain[after].values == pytest.approx(
+        np.array([[1.3, 1.17]] * 2), abs=0.03
+    )
+    assert closed.closed_years.tolist() == [2, 2]
+
+
+ABUNDANCES = st.lists(st.floats(0, 1e6), min_size=4, max_size=4).map(np.array)
+
+
+@given(ABUNDANCES, st.floats(0, 1), st.floats(0, 1))
+def test_every_fish_has_one_fate(abundance, offshore, terminal):
+    fates = fish(AGES, abundance, offshore, terminal)
+    deaths = (
+        fates.offshore_landings
+        + fates.shaker_deaths
+        + fates.terminal_landings
+        + fates.dropoff_deaths
+    )
+    at_sea = fates.survivors / (1 - AGES.natural_mortality)
+    assert deaths + fates.escapement + at_sea == pytest.approx(abundance)
+
+
+@given(ABUNDANCES, st.floats(0.01, 1), st.floats(0, 1), st.floats(0, 5e5))
+def test_a_policy_leaves_its_goal_as_nearly_as_its_rates_allow(abundance, offshore, terminal, goal):
+    policy = Policy(offshore_rate=offshore, terminal_rate=terminal, goal=goal)
+    left, least, most = (
+        parents_of(AGES, fish(AGES, abundance, *rates))
+        for rates in (policy.rates(AGES, 1, abundance), (offshore, terminal), (0, 0))
+    )
+    assert left == pytest.approx(np.clip(goal, least, most), abs=1e-3)
+
+
+def test_probing_raises_the_goal_only_in_its_years_and_for_a_large_run():
+    policy = Policy(goal=43_000, probing_goal=70_000, probing_run=140_000, probing_years=[5])
+    abundance = np.array([[0, 1e5, 1e5, 0], [0, 2e5, 1e5, 0]])
+    left = [
+        parents_of(AGES, fish(AGES, abundance, *policy.rates(AGES, year, abundance)))
+        for year in (4, 5)
+    ]
+    assert np.array(left) == pytest.approx(np.array([[43_000, 43_000], [43_000, 70_000]]))
+
+
+def test_policies_need_no_other_sheet_and_threads_change_nothing(klamath):
+    klamath.file("time_series_ages").unlink()
+    klamath.file("early_years").unlink()
+    klamath.drop("policies", rows=[4])
+    plain = {"policy_alpha": "", "poor_years": "", "multiplier_deviation": 0, "policy_years": 60}
+    found = run(klamath, policy_betas="", low_risk_alpha="", **plain)
+    last = only(found["policy_years"], policy="4: harvest rate", year=60)["yield"].item()
+    assert last == pytest.approx(
+        only(found["totals"], offshore_rate=0.4, terminal_rate=0.4).total_landings.item()
+    )
+    assert (
+        run(klamath, poor_years=9, threads=1).to_json()
+        == run(klamath, poor_years=9, threads=3).to_json()
+    )
+
+
+def test_the_map_boxes_the_best_pairs(results, tmp_path):
+    results.save(path := tmp_path / "results.xlsx")
+    cells = [cell for row in openpyxl.load_workbook(path)["Yield map"]["B5:J13"] for cell in row]
+    best = max(cell.value for cell in cells)
+    assert [cell.border.top.style == "medium" for cell in cells] == [
+        cell.value >= 0.98 * best for cell in cells
+    ]
+    assert len({cell.fill.fgColor.rgb for cell in cells}) > 8
+
+
+@pytest.mark.parametrize(
+    ("sheet", "row", "column", "value", "words"),
+    [
+        ("harvest_model_ages", 3, "shaker_mortality", "", "is blank"),
+        ("harvest_model_ages", 3, "initial_abundance", "", "is blank"),
+        ("harvest_model_ages", 5, "maturity_rate", "0.9", "does not all mature"),
+        ("harvest_model_ages", 5, "age", "6", "missing age 5"),
+        ("policies", 2, "offshore_rate", "0.3", "as well as a rate"),
+        ("policies", 5, "terminal_rate", "", "is blank"),
+        ("policies", 4, "probing_goal", "40000", "not a raised goal"),
+        ("policies", 4, "probing_years", "1982", "1986 to 2020"),
+        ("early_years", 3, "terminal_rate", "50", "type 50%"),
+        ("settings", 4, "value", "", "Alpha has no value"),
+        ("settings", 6, "value", "0.1, 0.5", "a lowest rate, a highest and a step"),
+        ("settings", 8, "value", "", "an alpha of its own"),
+        ("settings", 10, "value", "2050", "outside the policies' run"),
+    ],
+)
+def test_a_bad_cell_is_named(klamath, sheet, row, column, value, words):
+    klamath.set(sheet, row, column, value)
+    problem, *_ = klamath.problems()
+    assert (problem.sheet, problem.cell[1:], words in str(problem)) == (
+        f"{sheet}.csv",
+        str(row),
+        True,
+    )

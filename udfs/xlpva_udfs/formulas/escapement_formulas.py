@@ -1,0 +1,184 @@
+"""Formulas for the estimates that feed an A&P table."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from xlpva.models import escapement
+from xlpva.phrases import counted
+from xlpva.tables.grid import as_text, key
+from xlpva.tables.kinds import FISH, RATE, Number, Text
+from xlpva_udfs.formulas.block import Block
+from xlpva_udfs.formulas.catalogue import formula
+from xlpva_udfs.formulas.number_blocks import Rows, columns_of, numbers_in, refuse_totals
+
+_CONFIDENCE_HELP = "Of the interval, from 0.5 to 0.999. 0.95 if left out."
+_MORTALITY_HELP = "The share of tagged fish that died of it, or lost the tag. 0 if left out."
+_COUNT, _POSITIVE = (
+    replace(FISH, noun="a whole number of fish", whole=True),
+    Number(0, 1e9, above_low=True),
+)
+_FEW_RECAPTURES, _FEWEST_VISITS = 7, 4
+
+
+def _level(confidence: Block | None) -> float:
+    return float(confidence.single(Number(0.5, 0.999))) if confidence else 0.95
+
+
+def _surviving(mortality: Block | None) -> float:
+    return 1 - float(mortality.single(RATE)) if mortality else 1.0
+
+
+@formula(
+    marked="Fish tagged and released.",
+    examined="Fish later examined for tags.",
+    recaptured="The tagged ones among those.",
+    mortality=_MORTALITY_HELP,
+    confidence=_CONFIDENCE_HELP,
+)
+def petersen(
+    marked: Block,
+    examined: Block,
+    recaptured: Block,
+    mortality: Block | None = None,
+    confidence: Block | None = None,
+) -> Rows:
+    """A mark-recapture estimate of the run (Chapman's Petersen), with its interval."""
+    at_large = marked.single(replace(_COUNT, low=1)) * _surviving(mortality)
+    seen, tagged = examined.single(replace(_COUNT, low=1)), recaptured.single(_COUNT)
+    if tagged > min(at_large, seen):
+        raise recaptured.refusal(
+            "It is more than were examined, or were tagged and lived.", "Check all three."
+        )
+    estimate, low, high = escapement.petersen(at_large, seen, tagged, _level(confidence))
+    warning = f"under {_FEW_RECAPTURES} recaptures: biased and imprecise" * (
+        tagged < _FEW_RECAPTURES
+    )
+    return [
+        ["Estimate", "Lower limit", "Upper limit", "Warnings"],
+        [estimate, low, high if tagged else "unlimited", warning],
+    ]
+
+
+@formula(
+    estimates="A column of run estimates, blank in the years that have none.",
+    indices="A column of the index, in the same rows.",
+    mortality="Tagging mortality, if the estimates do not allow for it. 0 if left out.",
+    confidence=_CONFIDENCE_HELP,
+)
+def calibrate(
+    estimates: Block,
+    indices: Block,
+    mortality: Block | None = None,
+    confidence: Block | None = None,
+) -> Rows:
+    """The factor that expands an index to a run: the yearly ratios' mean, with its interval."""
+    runs, counts = columns_of((estimates, FISH), (indices, FISH))
+    if (unusable := np.flatnonzero(~np.isnan(runs) & ~(counts > 0))).size:
+        raise indices.refusal(
+            "This year has an estimate, but no index above 0.",
+            "Enter it, or clear the estimate.",
+            (int(unusable[0]), 0),
+        )
+    known = ~np.isnan(runs)
+    ratios = _surviving(mortality) * runs[known] / counts[known]
+    factor, low, high = escapement.mean_with_limits(ratios, _level(confidence))
+    return [
+        ["Factor", "Lower limit", "Upper limit", "Years"],
+        [factor, np.maximum(low, 0), high, len(ratios)],
+    ]
+
+
+@formula(
+    strata="A column that names each surveyed reach's stratum.",
+    peak_counts="Each reach's peak count of live and dead adults, in the same rows.",
+    miles="Each reach's length.",
+    habitat_miles="The whole of its stratum's spawning habitat, in the same unit.",
+    factor="Spawners per fish in a peak count. Oregon's south coast uses 2.82.",
+    visits="Each reach's surveys that season. If given, a reach with under 4 is left out.",
+)
+def peak_count(
+    strata: Block,
+    peak_counts: Block,
+    miles: Block,
+    habitat_miles: Block,
+    factor: Block,
+    visits: Block | None = None,
+) -> Rows:
+    """Spawners from peak counts: each stratum's mean count per mile, times its habitat and a
+    factor."""
+    given = [(peak_counts, FISH), (miles, _POSITIVE), (habitat_miles, _POSITIVE)]
+    given += [(visits, Number(0, 1000, "a whole number", whole=True))] if visits else []
+    columns, expansion = columns_of(*given), factor.single(_POSITIVE)
+    if strata.height != peak_counts.height or len(strata.cells[0]) > 1:
+        raise strata.refusal("It is not one column as long as peak_counts.", "Line them up.")
+    reaches: dict[str, list[int]] = {}
+    for row in map(int, np.flatnonzero(~np.isnan(columns).all(axis=0))):
+        for (block, _), values in zip(given, columns, strict=True):
+            if np.isnan(values[row]):
+                raise block.refusal("It is blank.", "Enter it, or leave the reach out.", (row, 0))
+        if row >= len(strata.cells) or not (name := strata.read(Text(), row, 0)):
+            raise strata.refusal("It is blank.", "Name the stratum.", (row, 0))
+        reaches.setdefault(key(name), []).append(row)
+    counts, lengths, habitat = columns[:3]
+    rows: Rows = []
+    total = 0.0
+    for own in reaches.values():
+        if np.ptp(habitat[own]):
+            raise habitat_miles.refusal(
+                "It differs within a stratum.", "Give the stratum's whole.", (own[-1], 0)
+            )
+        if not (used := [row for row in own if not visits or columns[3][row] >= _FEWEST_VISITS]):
+            raise strata.refusal(
+                f"No reach of this stratum had {_FEWEST_VISITS} surveys.",
+                "Merge it with another.",
+                (own[0], 0),
+            )
+        density = float(np.mean(counts[used] / lengths[used]))
+        left_out = f"{counted(len(own) - len(used), 'survey reach')} left out" * (used != own)
+        total += (spawners := expansion * density * habitat[own[0]])
+        rows.append([as_text(strata.cells[own[0]][0]), spawners, density, len(used), left_out])
+    return [
+        ["Stratum", "Spawners", "Peak count per mile", "Reaches", "Warnings"],
+        ["All strata", total, "", "", ""],
+        *rows,
+    ]
+
+
+@formula(
+    counts="Fish sampled: a row for each year, a column for each age or class. No years or totals.",
+    fewest="Years with fewer fish than this are left out. If left out, all with any are used.",
+    confidence=_CONFIDENCE_HELP,
+)
+def mean_proportions(
+    counts: Block, fewest: Block | None = None, confidence: Block | None = None
+) -> Rows:
+    """Each class's mean share over the years, with its interval, by the arcsine square root."""
+    numbers = numbers_in(counts, FISH)
+    refuse_totals(counts, numbers.values)
+    fish = np.nan_to_num(numbers.values[numbers.has_data])
+    last, first = fish[:, -1], fish[:, 0]
+    is_total = fish.shape[1] > 2 and np.allclose(last, fish[:, :-1].sum(axis=1))
+    is_year = (
+        len(fish) > 1 and first.min() > 1900 and first.max() < 2100 and np.all(np.diff(first) != 0)
+    )
+    if fish.shape[1] < 2 or is_total or is_year:
+        raise counts.refusal(
+            "It is one column, or has years or totals in it.", "Give only the classes' counts."
+        )
+    fish = fish[(fish.sum(axis=1) >= (fewest.single(FISH) if fewest else 0)) & fish.any(axis=1)]
+    if not len(fish):
+        raise (fewest or counts).refusal("No year has that many fish.", "Lower it.")
+    names = (
+        counts.cells[numbers.heading_rows - 1]
+        if numbers.heading_rows
+        else range(1, fish.shape[1] + 1)
+    )
+    shares = (fish / fish.sum(axis=1, keepdims=True)).T
+    return [
+        ["Class", "Mean share", "Lower limit", "Upper limit", "Years"],
+        *(
+            [as_text(name), *escapement.mean_proportion(each, _level(confidence)), len(fish)]
+            for name, each in zip(names, shares, strict=True)
+        ),
+    ]

@@ -1,0 +1,1 @@
+"""Ocean and river harvest: rates over a grid, and policies through random years."""

@@ -1,0 +1,170 @@
+"""The tables and charts of the policies, and of the low-risk goal."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from xlpva.analyses.harvest.grid import BY_AGE
+from xlpva.analyses.harvest.inputs import Timeline
+from xlpva.analyses.harvest.settings import HarvestSettings
+from xlpva.analyses.harvest.trials import RECOVERY_YEARS, Trial
+from xlpva.models.arrays import Floats
+from xlpva.models.harvest.low_risk import TwoAges
+from xlpva.report.plotting import BLUE, INK, plotted, years_axis
+from xlpva.report.report import FISH, PERCENT, Axis, Chart, Field, ResultTable, records, rows_of
+
+_CAPACITY = Field("capacity", "Capacity (1/beta)", FISH)
+_CASE = [Field("recruitment", "Recruitment"), _CAPACITY, Field("policy", "Policy")]
+_YEAR = Field("year", "Year", "0")
+_POINTS = 81
+
+
+def _case(trial: Trial) -> dict[str, Any]:
+    recruitment = "poor years" if trial.is_poor else "usual"
+    return {"recruitment": recruitment, "capacity": 1 / trial.beta, "policy": trial.policy}
+
+
+def policies_table(trials: Sequence[Trial], settings: HarvestSettings) -> ResultTable:
+    after = f"The {RECOVERY_YEARS} years after the first poor one"
+    fields = [
+        *_CASE,
+        Field("yield_mean", "Mean yield", FISH, "Landings", key_result=True),
+        Field("yield_sd", "Yield deviation", FISH, "Landings"),
+        Field("escapement_mean", "Mean escapement", FISH, "Adult spawners", key_result=True),
+        Field("escapement_sd", "Escapement deviation", FISH, "Adult spawners"),
+        Field("lowest_escapement", "Lowest escapement", FISH, "Adult spawners"),
+        Field("closed_years", "Closed years", "0.0"),
+        Field("yield_after", "Yield afterward", FISH, after, on_sheet=bool(settings.poor_years)),
+        Field(
+            "escapement_after",
+            "Escapement afterward",
+            FISH,
+            after,
+            on_sheet=bool(settings.poor_years),
+        ),
+    ]
+    return ResultTable(
+        name="policies",
+        sheet="Policy results",
+        title="The policies compared",
+        description=(
+            "Each figure is taken over the years of one run, then averaged over "
+            f"{settings.runs:,} runs. All policies meet the same random years, and know each "
+            "year's abundance exactly, which flatters goals and floors."
+        ),
+        fields=fields,
+        records=records(fields, (_case(each) | each.figures for each in trials)),
+        frozen_columns=3,
+    )
+
+
+def years_table(trials: Sequence[Trial], timeline: Timeline) -> ResultTable:
+    fields = [
+        *_CASE,
+        _YEAR,
+        Field("yield", "Yield", FISH),
+        Field("escapement", "Adult escapement", FISH),
+    ]
+    years = np.array(timeline.years)
+    rows = (
+        row
+        for each in trials
+        for row in rows_of(
+            **_case(each), year=years, escapement=each.escapement, **{"yield": each.landings}
+        )
+    )
+    return ResultTable(
+        name="policy_years",
+        sheet="Policy years",
+        title="Each policy, year by year",
+        description="Means over the runs.",
+        fields=fields,
+        records=records(fields, rows),
+        frozen_columns=3,
+    )
+
+
+def early_table(trials: Sequence[Trial], timeline: Timeline, ages: Floats) -> ResultTable:
+    fields = [_CAPACITY, _YEAR, *BY_AGE]
+    by_capacity = {each.beta: each for each in trials if not each.is_poor}
+    rows = (
+        row
+        for beta, each in by_capacity.items()
+        for year, fates in zip(timeline.years, each.early, strict=False)
+        for row in rows_of(capacity=1 / beta, year=year, age=ages.astype(int), **vars(fates))
+    )
+    return ResultTable(
+        name="early_years",
+        sheet="Early results",
+        title="The years before any policy, by age",
+        description="Means over the runs.",
+        fields=fields,
+        records=records(fields, rows),
+    )
+
+
+def policy_charts(trials: Sequence[Trial], timeline: Timeline) -> list[Chart]:
+    groups: dict[tuple[bool, float], list[Trial]] = {}
+    for each in trials:
+        groups.setdefault((each.is_poor, each.beta), []).append(each)
+    years = timeline.years
+    return [
+        Chart(
+            title=f"Mean {name}: capacity {1 / beta:,.0f}" + ", with poor years" * is_poor,
+            x=years_axis("Year", years[0], years[-1]),
+            y=Axis(title=f"{name.capitalize()} (fish)", style=FISH, low=0),
+            series=[
+                plotted(each.policy, years, getattr(each, name), "line", colour)
+                for colour, each in enumerate(members)
+            ],
+        )
+        for (is_poor, beta), members in groups.items()
+        for name in ("landings", "escapement")
+    ]
+
+
+LOW_RISK_FIELDS = [
+    Field("goal", "Low-risk goal", FISH, key_result=True),
+    Field("share_of_yield", "Share of the greatest yield", PERCENT),
+    Field("low_optimum", "Optimum at low capacity", FISH),
+    Field("high_optimum", "Optimum at high capacity", FISH),
+]
+
+
+def low_risk_row(stock: TwoAges, betas: Sequence[float]) -> dict[str, float]:
+    goal = stock.low_risk_goal(max(betas), min(betas))
+    return {
+        "goal": goal,
+        "share_of_yield": stock.share_of_best(goal, max(betas)),
+        "low_optimum": stock.optimum(max(betas)),
+        "high_optimum": stock.optimum(min(betas)),
+    }
+
+
+def low_risk_table(row: dict[str, float] | None) -> ResultTable:
+    return ResultTable(
+        name="low_risk",
+        sheet="Low-risk goal",
+        title="The low-risk escapement goal",
+        description="It keeps the same share of the greatest yield, whichever capacity is right.",
+        fields=LOW_RISK_FIELDS,
+        records=records(LOW_RISK_FIELDS, [row] if row else []),
+    )
+
+
+def low_risk_chart(stock: TwoAges, betas: Sequence[float], row: dict[str, float]) -> Chart:
+    spawners, series = np.linspace(0, 2 * row["high_optimum"], _POINTS), []
+    for colour, beta in enumerate((max(betas), min(betas)), BLUE):
+        yields = np.array([stock.sustained_yield(each, beta) for each in spawners])
+        shares = yields / stock.sustained_yield(stock.optimum(beta), beta)
+        series.append(plotted(f"Capacity {1 / beta:,.0f}", spawners, shares, "heavy line", colour))
+    return Chart(
+        title="The low-risk escapement goal",
+        x=Axis(title="Spawners (fish)", style=FISH, low=0),
+        y=Axis(title="Share of the greatest yield", style="0%", low=0, high=1),
+        series=[
+            *series,
+            plotted(f"Goal {row['goal']:,.0f}", row["goal"], [0, 1], "dashed line", INK),
+        ],
+    )

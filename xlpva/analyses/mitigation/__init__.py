@@ -1,0 +1,1 @@
+"""Hatchery mitigation benchmarks, and the passage trigger."""

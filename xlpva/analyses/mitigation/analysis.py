@@ -1,0 +1,86 @@
+"""The mitigation analysis, from checked tables to its report."""
+
+from typing import Any
+
+from xlpva.analyses.analysis import Analysis, Findings, Inputs, Progress, Step, Work
+from xlpva.analyses.ap_workbook.populations import chosen_names, rows_of_names
+from xlpva.analyses.ap_workbook.yearly_rows import YearlyRows, yearly_rows
+from xlpva.analyses.mitigation import layout, report
+from xlpva.analyses.mitigation.broods import Broods, broods_of
+from xlpva.analyses.mitigation.triggers import MitigationSettings, trigger_rows
+from xlpva.analyses.stock_rows import rows_by_name
+from xlpva.errors import InputError
+from xlpva.report.report import Report
+from xlpva.tables.table import Row
+
+TITLE = "Hatchery benchmarks"
+MITIGATION = Step(
+    name="mitigation",
+    label="Benchmarks",
+    tip="Work back from hatchery returns to age-3 recruits, and judge them against a benchmark.",
+    icon="ChartTypeColumnInsertGallery",
+    needs=layout.TABLES,
+    shows=("summary", "recruits", "trigger", "return_ages"),
+)
+_YEAR_COLUMNS = ("run_year", "brood_year", "brood_year")
+
+
+def prepare(inputs: Inputs, findings: Findings) -> Work:
+    settings: MitigationSettings = inputs.settings.values
+    stocks, *others = (inputs.tables.get(each.sheet) for each in layout.TABLES)
+    listed = rows_of_names(stocks, findings, "stock") if stocks else {}
+    by_stock = [rows_by_name(table, "stock", listed, findings) for table in others]
+    triggers: list[dict[str, Any]] = []
+
+    def analysed(name: str, row: Row) -> Broods | None:
+        series: list[YearlyRows | None] = []
+        problems = list(row.problems)
+        for table, rows, year in zip(others, by_stock, _YEAR_COLUMNS, strict=True):
+            found, faults = yearly_rows(table, year, rows[name], name) if table else (None, [])
+            if stocks and table and table.definition.required and not rows[name]:
+                what = f"{name} has no rows on {table.sheet}."
+                faults.append(stocks.problem(row, "stock", what, "Add them, or delete this row."))
+            series.append(found if rows[name] else None)
+            problems += faults
+        returns, rates, passage = series
+        problems += stocks.blanks(row, ["prespawner_level"]) if stocks and passage else []
+        if problems:
+            raise InputError(problems)
+        if not (stocks and returns and rates):
+            return None
+        broods = broods_of(stocks, row, returns, rates, findings)
+        triggers.extend(trigger_rows(broods, passage, row.get("prespawner_level"), settings))
+        return broods
+
+    names = chosen_names(list(listed), inputs.populations, findings) if listed else []
+    found = findings.for_each({name: listed[name] for name in names}, analysed)
+
+    def work(_: Progress) -> Report:
+        if not found:
+            raise InputError(findings.problems)
+        return Report(
+            title=TITLE,
+            tables=[
+                report.summary_table(names, found, triggers, findings.notes),
+                report.recruits_table(found),
+                report.trigger_table(triggers, settings),
+                report.ages_table(found),
+            ],
+            charts={name: report.stock_charts(each) for name, each in found.items()},
+        )
+
+    return work
+
+
+ANALYSIS = Analysis(
+    name="mitigation",
+    title=TITLE,
+    instructions=(
+        "Judge a hatchery's broods against its mitigation benchmark. Fill in the Stocks, Returns "
+        "and Brood rates sheets. Then press Benchmarks, or use xlpva run."
+    ),
+    settings=MitigationSettings,
+    tables=layout.TABLES,
+    steps=(MITIGATION,),
+    prepare=prepare,
+)

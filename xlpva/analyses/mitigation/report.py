@@ -1,0 +1,205 @@
+"""The mitigation analysis's tables and charts."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from xlpva.analyses.mitigation.broods import Broods
+from xlpva.analyses.mitigation.layout import AGES
+from xlpva.analyses.mitigation.triggers import BOTH, SCALED, MitigationSettings, verdicts
+from xlpva.report.common_tables import warnings_about
+from xlpva.report.plotting import BLUE, INK, ORANGE, plotted, years_axis
+from xlpva.report.report import FISH, Axis, Brief, Chart, Field, Note, ResultTable, records, rows_of
+
+Rows = Sequence[dict[str, Any]]
+
+STOCK = Field("stock", "Stock", brief=Brief.ALWAYS)
+TRIGGER_FIELDS = [
+    Field("broods_above", "Broods above", "0"),
+    Field("mean", "Mean", "#,##0.00"),
+    Field("passes", "Passes", key_result=True),
+]
+
+
+def summary_table(
+    names: Sequence[str], stocks: Mapping[str, Broods], triggers: Rows, notes: Sequence[Note]
+) -> ResultTable:
+    latest, always = "The latest window that can be judged", Brief.ALWAYS
+    fields = [
+        STOCK,
+        Field("benchmark_age3_recruits", "Benchmark recruits", FISH, "Benchmark", brief=always),
+        Field("benchmark_survival", "Benchmark survival", "0.00%", "Benchmark"),
+        Field("benchmark_broods_survival", "Its broods' survival", "0.00%", "Benchmark"),
+        Field("broods_judged", "Broods judged", "0", brief=always),
+        Field("broods_meeting", "Broods that meet it", "0", brief=always, key_result=True),
+        Field("last_brood", "Last brood", "0", latest, brief=always),
+        Field("passes", "Recruits pass", band=latest, brief=always, key_result=True),
+        Field("passage_last_brood", "Passage brood", "0", latest),
+        Field("passage_passes", "Passage passes", band=latest),
+        Field("warnings", "Warnings", "0"),
+    ]
+    rows = []
+    for name in names:
+        row: dict[str, Any] = {"stock": name, "warnings": warnings_about(name, notes)}
+        for prefix, series in (("", SCALED), ("passage_", BOTH)):
+            for each in triggers:
+                if (each["stock"], each["series"]) == (name, series) and each["passes"] is not None:
+                    row |= {prefix + column: each[column] for column in ("last_brood", "passes")}
+        if broods := stocks.get(name):
+            meets = _meets(broods)
+            row |= {
+                "benchmark_age3_recruits": broods.benchmark,
+                "benchmark_survival": broods.benchmark_survival,
+                "benchmark_broods_survival": broods.benchmark_broods_survival,
+                "broods_judged": (~np.isnan(meets)).sum(),
+                "broods_meeting": (meets == 1).sum(),
+            }
+        rows.append(row)
+    return ResultTable(
+        name="summary",
+        sheet="Summary",
+        title="Hatchery benchmarks",
+        description=(
+            "A brood meets the benchmark if its age-3 recruits, scaled to the benchmark's "
+            "survival, reach it. The licence's trigger is for the Passage sheet's natural fish; "
+            "on scaled recruits it is only an illustration."
+        ),
+        fields=fields,
+        records=records(fields, rows),
+    )
+
+
+def _meets(broods: Broods) -> Any:
+    return (broods.judged >= broods.benchmark) + 0 * (broods.judged + broods.benchmark)
+
+
+def recruits_table(stocks: Mapping[str, Broods]) -> ResultTable:
+    scaled = "At the benchmark's survival"
+    fields = [
+        STOCK,
+        Field("brood_year", "Brood year", "0"),
+        Field("catch", "Landed catch", FISH),
+        Field("spawn", "Facility return", FISH),
+        Field("age3_recruits", "Age-3 recruits", FISH, key_result=True),
+        Field("complete", "Complete"),
+        Field("observed_survival", "Observed survival", "0.00%"),
+        Field("scalar", "Scalar", "0.00", scaled),
+        Field("scaled_recruits", "Scaled recruits", FISH, scaled, key_result=True),
+        Field("meets_benchmark", "Meets benchmark", band=scaled),
+    ]
+    rows = (
+        row
+        for name, each in stocks.items()
+        for row in rows_of(
+            stock=name,
+            brood_year=each.years,
+            catch=each.catch,
+            spawn=each.spawn,
+            age3_recruits=each.recruits,
+            complete=each.complete,
+            observed_survival=each.survival,
+            scalar=each.scalar,
+            scaled_recruits=each.recruits * each.scalar,
+            meets_benchmark=verdicts(_meets(each)),
+        )
+    )
+    return ResultTable(
+        name="recruits",
+        sheet="Recruits",
+        title="Age-3 recruits by brood",
+        description="Shaded broods are incomplete: their numbers are too low, and are not judged.",
+        fields=fields,
+        records=records(fields, rows),
+        frozen_columns=2,
+        emphasis=lambda record: not record["complete"],
+    )
+
+
+def trigger_table(triggers: Rows, settings: MitigationSettings) -> ResultTable:
+    fields = [
+        STOCK,
+        Field("series", "Series"),
+        Field("last_brood", "Last brood", "0"),
+        Field("value", "Its value", "#,##0.00"),
+        Field("threshold", "Threshold", FISH),
+        *TRIGGER_FIELDS,
+    ]
+    return ResultTable(
+        name="trigger",
+        sheet="Trigger",
+        title="The trigger, window by window",
+        description=(
+            f"A window passes if {settings.broods_needed} of its {settings.window} broods exceed "
+            "the threshold, and so does their mean. With a brood missing there is no verdict."
+        ),
+        fields=fields,
+        records=records(fields, triggers),
+        frozen_columns=3,
+    )
+
+
+def ages_table(stocks: Mapping[str, Broods]) -> ResultTable:
+    fields = [
+        STOCK,
+        Field("run_year", "Run year", "0"),
+        *(Field(f"age{age}", f"Age {age}", FISH) for age in AGES),
+        Field("estimated", "Estimated"),
+    ]
+    rows = (
+        row
+        for name, each in stocks.items()
+        for row in rows_of(
+            stock=name,
+            run_year=each.run_years,
+            estimated=each.is_split,
+            **{f"age{age}": fish for age, fish in zip(AGES, each.by_age.T, strict=False)},
+        )
+    )
+    return ResultTable(
+        name="return_ages",
+        sheet="Return ages",
+        title="Returns by age",
+        description="Shaded years had no scale samples, and were split by the stock's shares.",
+        fields=fields,
+        records=records(fields, rows),
+        frozen_columns=2,
+        emphasis=lambda record: record["estimated"],
+    )
+
+
+def stock_charts(broods: Broods) -> list[Chart]:
+    years, complete = broods.years, broods.complete
+    x, ends = years_axis("Brood year", years[0], years[-1]), years[[0, -1]]
+    recruits = [
+        plotted(
+            "Age-3 recruits",
+            years,
+            np.where(complete, broods.recruits, np.nan),
+            "joined points",
+            INK,
+        ),
+        plotted(
+            "Incomplete", years, np.where(complete, np.nan, broods.recruits), "pale points", INK
+        ),
+        plotted("Scaled for survival", years, broods.judged, "joined points", BLUE),
+        plotted("Benchmark", ends, broods.benchmark, "dashed line", ORANGE),
+    ]
+    survival = [
+        plotted("Observed", years, broods.survival, "joined points", INK),
+        plotted("Benchmark", ends, broods.benchmark_survival, "dashed line", ORANGE),
+    ]
+    return [
+        Chart(
+            title="Recruits and the benchmark",
+            x=x,
+            y=Axis(title="Recruits (fish)", style=FISH, low=0),
+            series=recruits,
+        ),
+        Chart(
+            title="Survival from smolt to age 2",
+            x=x,
+            y=Axis(title="Survival", style="0.0%", low=0),
+            series=survival,
+        ),
+    ]

@@ -1,0 +1,30 @@
+"""Sharing out a table's rows among the stocks that another table names."""
+
+from collections.abc import Iterable
+
+from xlpva.analyses.analysis import Findings
+from xlpva.analyses.ap_workbook.named_rows import folded
+from xlpva.phrases import quoted, suggestion
+from xlpva.tables.table import Row, Table
+
+
+def rows_by_name(
+    table: Table | None, column: str, names: Iterable[str], findings: Findings
+) -> dict[str, list[Row]]:
+    """With only one name, a row need not give it. Any other is a problem for all."""
+    known = {folded(name): name for name in names}
+    rows: dict[str, list[Row]] = {name: [] for name in known.values()}
+    strangers = set()
+    for row in table.rows if table and known else ():
+        given = row.get(column) or (next(iter(rows)) if len(rows) == 1 else "")
+        if folded(given) in known:
+            rows[known[folded(given)]].append(row)
+        elif table and given not in strangers:
+            strangers.add(given)
+            what = (
+                f"The {column} {quoted(given)} is not known."
+                if given
+                else f"The {column} is blank."
+            )
+            findings.problems.append(table.problem(row, column, what, suggestion(given, rows)))
+    return rows

@@ -1,0 +1,1 @@
+"""From coded-wire tags to the Indicator stocks table."""

@@ -1,0 +1,129 @@
+"""The tag analysis, from checked tables to its report."""
+
+from collections.abc import Collection, Iterator
+
+from xlpva.analyses.analysis import Analysis, Caution, Findings, Inputs, Progress, Step, Work
+from xlpva.analyses.ap_workbook.named_rows import folded, group_rows
+from xlpva.analyses.ap_workbook.populations import MOST_POPULATIONS, chosen_names
+from xlpva.analyses.stock_rows import rows_by_name
+from xlpva.analyses.tags import layout, report
+from xlpva.analyses.tags.indicators import Indicator, composite_of, from_tags
+from xlpva.analyses.tags.tallies import recovery_year, tally_of
+from xlpva.errors import InputError, Problem
+from xlpva.phrases import spans
+from xlpva.report.report import Report
+from xlpva.tables.table import Table
+
+TITLE = "Coded-wire tags"
+TAGS = Step(
+    name="tags",
+    label="Tags",
+    tip="Turn tag releases and recoveries into the Indicator stocks table.",
+    icon="TableDesign",
+    needs=layout.TABLES,
+    shows=("summary", "indicator_stocks", "tagged_broods"),
+)
+
+
+def prepare(inputs: Inputs, findings: Findings) -> Work:
+    settings: layout.TagSettings = inputs.settings.values
+    releases, recoveries, composites = (inputs.tables.get(each.sheet) for each in layout.TABLES)
+    groups = group_rows(releases, "stock", "brood_year", []) if releases else {}
+    stocks = {group.name: group for group in groups.values()}
+    if releases and not 0 < len(stocks) <= MOST_POPULATIONS:
+        what, cure = f"There are {len(stocks) or 'no'} stocks.", f"Enter 1 to {MOST_POPULATIONS}."
+        findings.problems.append(releases.problem(None, "brood_year", what, cure))
+    recovered = rows_by_name(recoveries, "stock", stocks, findings)
+    members = {name: list[str]() for name in stocks} | _members(composites, stocks, findings)
+    asked = chosen_names(list(members), inputs.populations, findings) if stocks else []
+    last_year = settings.last_year or max(
+        map(recovery_year, recoveries.rows if recoveries else []), default=0
+    )
+    findings.note(
+        None, f"Recoveries were taken to be whole up to {last_year}, and unknown after it."
+    )
+
+    def tagged(name: str, _: object) -> Indicator | None:
+        if stocks[name].problems:
+            raise InputError(stocks[name].problems)
+        if not (releases and recoveries):
+            return None
+        tally = tally_of(
+            (releases, stocks[name].rows),
+            (recoveries, recovered[name]),
+            settings.oldest_age,
+            last_year,
+        )
+        return from_tags(name, tally, settings, findings)
+
+    def combined(name: str, own: list[str]) -> Indicator:
+        if not set(own) <= set(found):
+            raise InputError(
+                [Problem(what=f"A member of {name} has a problem.", cure="Mend that.")]
+            )
+        return composite_of(name, [found[each] for each in own], findings)
+
+    needed = {each for name in asked for each in members[name] or [name]}
+    found = findings.for_each({name: None for name in stocks if name in needed}, tagged)
+    both = found | findings.for_each(
+        {name: members[name] for name in asked if members[name]}, combined
+    )
+    shown = {name: both[name] for name in asked if name in both}
+    for name, indicator in shown.items():
+        findings.warn_of(name, _cautions(indicator))
+
+    def work(_: Progress) -> Report:
+        if not shown:
+            raise InputError(findings.problems)
+        return Report(
+            title=TITLE,
+            tables=[
+                report.summary_table(
+                    {name: members[name] for name in asked}, shown, findings.notes
+                ),
+                report.indicator_table(shown),
+                report.broods_table(found),
+            ],
+            charts={name: report.indicator_charts(each) for name, each in shown.items()},
+        )
+
+    return work
+
+
+def _cautions(indicator: Indicator) -> Iterator[Caution]:
+    if gaps := set(range(min(indicator), max(indicator))) - set(indicator):
+        yield (
+            "broods missing",
+            f"It has no brood {spans(gaps)}, and an A&P workbook needs every one.",
+        )
+
+
+def _members(
+    table: Table | None, stocks: Collection[str], findings: Findings
+) -> dict[str, list[str]]:
+    members: dict[str, list[str]] = {}
+    spellings: dict[str, str] = {}
+    for stock, rows in rows_by_name(table, "stock", stocks, findings).items():
+        for row in rows if table else ():
+            assert table
+            name = row.get("composite") or ""
+            own = members.setdefault(spellings.setdefault(folded(name), name), [])
+            if not name or folded(name) in map(folded, stocks) or stock in own:
+                what = "This composite is unnamed, has a stock's name, or has this member already."
+                findings.problems.append(table.problem(row, "composite", what, "Correct it."))
+            own.append(stock)
+    return members
+
+
+ANALYSIS = Analysis(
+    name="tags",
+    title=TITLE,
+    instructions=(
+        "Turn coded-wire-tag recoveries into harvest rates, maturation and marine survival. Fill "
+        "in the Releases and Recoveries sheets. Then press Tags, or use xlpva run."
+    ),
+    settings=layout.TagSettings,
+    tables=layout.TABLES,
+    steps=(TAGS,),
+    prepare=prepare,
+)

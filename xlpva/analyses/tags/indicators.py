@@ -1,0 +1,111 @@
+"""An indicator stock's rates by brood: from its own tags, or as a composite of others."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from xlpva.analyses.analysis import Findings
+from xlpva.analyses.ap_workbook.layout import AGES, FISHERIES
+from xlpva.analyses.tags.layout import TagSettings
+from xlpva.analyses.tags.tallies import Tally
+from xlpva.models.arrays import Floats
+from xlpva.models.cohort import LEAST_SHARE_SEEN, MOST_AGES_FILLED, mortality_to_age, ratio
+from xlpva.models.tags import cohorts_from_recoveries
+from xlpva.phrases import listed, spans
+
+Brood = dict[str, float]
+"""By column. One that is not known is NaN, or absent."""
+Indicator = dict[int, Brood]
+RATE_COLUMNS = [*(f"{fishery}{age}" for fishery in FISHERIES for age in AGES), "marine_survival"]
+_FEW_RECOVERIES = 50
+
+
+def from_tags(name: str, tally: Tally, settings: TagSettings, findings: Findings) -> Indicator:
+    natural = mortality_to_age(settings.natural_mortality, tally.ages[-1])[1:]
+    cohorts = cohorts_from_recoveries(tally.preterminal, tally.terminal, tally.spawners, natural)
+    run, years = tally.terminal + tally.spawners, tally.years
+    missing = np.isnan(run)
+    complete = ~missing.any(axis=1)
+    usual = run[complete].sum(axis=0)
+    kept = (missing.sum(axis=1) <= MOST_AGES_FILLED) & (
+        ~missing @ usual >= LEAST_SHARE_SEEN * usual.sum()
+    )
+    kept &= ~np.isnan(cohorts.recruits)
+    recovered = np.nansum(tally.preterminal + run, axis=1)
+    for broods, topic, text in (
+        (~kept, None, "left out: too little has returned yet"),
+        (
+            kept & ~complete,
+            None,
+            "is incomplete, and was taken to mature as the complete broods did",
+        ),
+        (
+            kept & (recovered < _FEW_RECOVERIES),
+            "few recoveries",
+            f"has under {_FEW_RECOVERIES} recoveries, so its rates are poorly known",
+        ),
+    ):
+        if broods.any():
+            findings.add(name, topic, f"Brood {spans(years[broods])} {text}.")
+    survival = cohorts.recruits / tally.released
+    if (survival[kept] > 1).any():
+        findings.warn(
+            name,
+            "more recruits than releases",
+            "A brood has more recruits than tags released. Check its units.",
+        )
+    columns = {
+        "recoveries": recovered,
+        "released": tally.released,
+        "survival": survival,
+        "marine_survival": survival / survival[kept].mean(),
+        "exploitation_rate": cohorts.exploitation_rate,
+        "complete": complete,
+        **{
+            f"maturation{age}": each
+            for age, each in zip(tally.ages, cohorts.maturation.T, strict=True)
+        },
+    }
+    for fishery, catch, exposed in (
+        ("preterminal", tally.preterminal, cohorts.abundance),
+        ("terminal", tally.terminal, run),
+    ):
+        rates, borrowed = _rates(catch[kept], exposed[kept])
+        if borrowed.any():
+            where = listed(
+                f"age {age} of {spans(years[kept][each])}"
+                for age, each in zip(tally.ages, borrowed.T, strict=True)
+                if each.any()
+            )
+            text = f"No tag got past the {fishery} fishery at {where}. All broods' rate was used."
+            findings.warn(name, "rates borrowed from other broods", text)
+        for age, each in zip(tally.ages, rates.T, strict=True):
+            columns[f"{fishery}{age}"] = np.full(len(years), np.nan)
+            columns[f"{fishery}{age}"][kept] = each
+    return {
+        int(years[row]): {column: each[row] for column, each in columns.items()}
+        for row in np.flatnonzero(kept)
+    }
+
+
+def _rates(catch: Floats, exposed: Floats) -> tuple[Floats, Floats]:
+    """And which were borrowed: an A&P table can take neither a gap nor a rate of 1."""
+    rates, total = ratio(catch, exposed), np.nansum(exposed, axis=0)
+    pooled = np.nan_to_num(ratio(np.nansum(catch, axis=0), total))
+    unknown = ~np.isnan(catch) & ~(rates < 1)
+    return np.where(unknown, np.where(pooled < 1, pooled, np.nan), rates), unknown & (total > 0)
+
+
+def composite_of(name: str, members: Sequence[Indicator], findings: Findings) -> Indicator:
+    years = sorted({year for member in members for year in member})
+    if partial := [year for year in years if not all(year in member for member in members)]:
+        findings.note(name, f"Brood {spans(partial)} is the mean of only some of its members.")
+    composite: Indicator = {}
+    for year in years:
+        broods = [member[year] for member in members if year in member]
+        values = np.array(
+            [[brood.get(column, np.nan) for column in RATE_COLUMNS] for brood in broods]
+        )
+        means = ratio(np.nansum(values, axis=0), (~np.isnan(values)).sum(axis=0))
+        composite[year] = dict(zip(RATE_COLUMNS, means, strict=True))
+    return composite

@@ -1,0 +1,100 @@
+"""The tag workbook's tables and settings."""
+
+from dataclasses import replace
+
+from xlpva.analyses.ap_workbook.layout import AGES, INDICATOR_STOCKS
+from xlpva.analyses.ap_workbook.settings import natural_mortality
+from xlpva.tables.definitions import Column, TableDefinition
+from xlpva.tables.kinds import FISH, RATE, YEAR, Number, Text
+from xlpva.tables.settings import Settings, setting
+
+_SECTION, _FOUND = "Cohorts", "Estimated recoveries, expanded for sampling"
+_AGE = Number(AGES[0], AGES[-1], "an age", whole=True)
+_GROUP = (
+    Column("stock", "Stock", Text(), "With one stock, it may be left blank."),
+    next(each for each in INDICATOR_STOCKS.columns if each.name == "brood_year"),
+    Column("tag_code", "Tag code", Text(), "Optional. A brood's codes are added together."),
+)
+
+
+class TagSettings(Settings):
+    natural_mortality: tuple[float, ...] = natural_mortality(_SECTION)
+    oldest_age: int | None = setting(
+        None,
+        "Oldest age",
+        _AGE,
+        "Older recoveries join this age. Blank for the oldest found.",
+        _SECTION,
+    )
+    last_year: int | None = setting(
+        None,
+        "Last year",
+        YEAR,
+        "The last with full recoveries. Blank for the last with any row.",
+        _SECTION,
+    )
+
+
+RELEASES = TableDefinition(
+    sheet="Releases",
+    description="Tagged fish released, one row for each stock and brood, or for each tag code.",
+    columns=(
+        *_GROUP,
+        Column(
+            "released",
+            "Released",
+            replace(FISH, above_low=True),
+            "With tags.",
+            "fish",
+            required=True,
+            aliases=("tags released", "tagged"),
+        ),
+    ),
+)
+
+RECOVERIES = TableDefinition(
+    sheet="Recoveries",
+    description=(
+        "One row for each brood and age. An age with no row, up to the last year, had none."
+    ),
+    frozen_columns=2,
+    columns=(
+        *_GROUP,
+        Column("age", "Age", _AGE, "The year of recovery, less the brood year.", required=True),
+        *(
+            Column(
+                name, name.capitalize(), FISH, note, "fish", _FOUND, required=True, aliases=aliases
+            )
+            for name, note, aliases in (
+                (
+                    "preterminal",
+                    "In mixed-maturity fisheries.",
+                    ("preterminal catch", "ocean catch"),
+                ),
+                ("terminal", "In fisheries on mature fish.", ("terminal catch", "river catch")),
+                ("spawners", "At the hatchery and on the grounds.", ("escapement",)),
+            )
+        ),
+        Column(
+            "tributary_rate",
+            "Tributary rate",
+            RATE,
+            "Optional. Of an unsampled fishery on the spawners, whose catch is added back to them.",
+            "0-1",
+        ),
+    ),
+)
+
+COMPOSITES = TableDefinition(
+    sheet="Composites",
+    description=(
+        "Optional. One row for each member. A composite is its members' mean, brood by brood."
+    ),
+    required=False,
+    columns=(
+        Column("composite", "Composite", Text(), "Any name but a stock's.", required=True),
+        Column("stock", "Stock", Text(), "As on the Releases sheet.", required=True),
+    ),
+)
+
+TABLES = (RELEASES, RECOVERIES, COMPOSITES)

@@ -1,0 +1,144 @@
+"""The tag analysis's tables and charts."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from xlpva.analyses.ap_workbook.layout import AGES, FISHERIES, INDICATOR_STOCKS
+from xlpva.analyses.tags.indicators import RATE_COLUMNS, Indicator
+from xlpva.phrases import spans
+from xlpva.report.common_tables import warnings_about
+from xlpva.report.plotting import INK, plotted, years_axis
+from xlpva.report.report import FISH, SHARE, Axis, Brief, Chart, Field, Note, ResultTable, records
+
+Indicators = Mapping[str, Indicator]
+
+_STOCK = Field("indicator_stock", "Indicator stock", brief=Brief.ALWAYS)
+_BROOD_YEAR = Field("brood_year", "Brood year", "0")
+
+
+def _column(indicator: Indicator, name: str) -> Any:
+    return np.array([brood.get(name, np.nan) for brood in indicator.values()], float)
+
+
+def _mean(indicator: Indicator, name: str) -> float | None:
+    known = (values := _column(indicator, name))[~np.isnan(values)]
+    return float(known.mean()) if len(known) else None
+
+
+def _rows(indicators: Indicators) -> Iterator[dict[str, Any]]:
+    for name, indicator in indicators.items():
+        for year, brood in indicator.items():
+            yield {**brood, "indicator_stock": name, "brood_year": year}
+
+
+def summary_table(
+    members: Mapping[str, Sequence[str]], indicators: Indicators, notes: Sequence[Note]
+) -> ResultTable:
+    """`members` has every name asked for; only a composite has any."""
+    means, always = "Means over broods", Brief.ALWAYS
+    fields = [
+        _STOCK,
+        Field("broods", "Broods", brief=always),
+        Field("members", "Composite of", brief=Brief.IF_ROOM),
+        Field("recoveries", "Recoveries", FISH, means, brief=always),
+        Field("survival", "Survival", "0.00%", means, brief=always),
+        Field(
+            "exploitation_rate", "Exploitation rate", "0.00", means, brief=always, key_result=True
+        ),
+        Field("warnings", "Warnings", "0"),
+    ]
+    rows = (
+        {each.name: _mean(indicators.get(name, {}), each.name) for each in fields}
+        | {
+            "indicator_stock": name,
+            "broods": spans(indicators[name]) if name in indicators else "not analysed",
+            "members": ", ".join(own) or None,
+            "warnings": warnings_about(name, notes),
+        }
+        for name, own in members.items()
+    )
+    return ResultTable(
+        name="summary",
+        sheet="Summary",
+        title="Indicator stocks from coded-wire tags",
+        description=(
+            "Survival is adult-equivalent recruits over tags released. Only landed catch is "
+            "counted, so the rates leave out incidental deaths unless the recoveries include "
+            "them."
+        ),
+        fields=fields,
+        records=records(fields, rows),
+    )
+
+
+def indicator_table(indicators: Indicators) -> ResultTable:
+    columns = {column.name: column for column in INDICATOR_STOCKS.columns}
+    fields = [
+        _STOCK,
+        _BROOD_YEAR,
+        *(Field(n, columns[n].heading, SHARE, columns[n].band) for n in RATE_COLUMNS),
+    ]
+    return ResultTable(
+        name="indicator_stocks",
+        sheet=INDICATOR_STOCKS.sheet,
+        title=INDICATOR_STOCKS.sheet,
+        description=(
+            "Column for column, an A&P workbook's sheet of this name. Marine survival is an "
+            "index, with a mean of 1."
+        ),
+        fields=fields,
+        records=records(fields, _rows(indicators)),
+        frozen_columns=2,
+    )
+
+
+def broods_table(stocks: Indicators) -> ResultTable:
+    fields = [
+        _STOCK,
+        _BROOD_YEAR,
+        Field("complete", "Complete"),
+        Field("released", "Released", FISH),
+        Field("recoveries", "Recoveries", FISH),
+        Field("survival", "Survival", "0.00%"),
+        Field("exploitation_rate", "AEQ exploitation rate", SHARE),
+        *(Field(f"maturation{age}", f"Age {age}", SHARE, "Maturation rate") for age in AGES),
+    ]
+    return ResultTable(
+        name="tagged_broods",
+        sheet="Tagged broods",
+        title="Survival and maturation by brood",
+        description="Shaded broods are incomplete.",
+        fields=fields,
+        records=records(fields, _rows(stocks)),
+        frozen_columns=2,
+        emphasis=lambda record: not record["complete"],
+    )
+
+
+def indicator_charts(indicator: Indicator) -> list[Chart]:
+    years = list(indicator)
+    x = years_axis("Brood year", years[0], years[-1])
+    charts = [
+        Chart(
+            title=f"{fishery.capitalize()} harvest rate",
+            x=x,
+            y=Axis(title="Harvest rate", style="0.0", low=0, high=1),
+            series=[
+                plotted(
+                    f"Age {age}",
+                    years,
+                    _column(indicator, f"{fishery}{age}"),
+                    "joined points",
+                    colour,
+                )
+                for colour, age in enumerate(AGES)
+                if age == AGES[0] or _mean(indicator, f"{fishery}{age}") is not None
+            ],
+        )
+        for fishery in FISHERIES
+    ]
+    index = plotted("Index", years, _column(indicator, "marine_survival"), "joined points", INK)
+    y = Axis(title="Index (mean 1)", style="0.0", low=0)
+    return [*charts, Chart(title="Marine survival", x=x, y=y, series=[index])]

@@ -1,0 +1,33 @@
+"""Estimates of escapement and its make-up (ODFW 2012, Appendices C and D)."""
+
+import numpy as np
+from scipy.special import betaincinv, stdtrit
+
+from xlpva.models.arrays import Floats
+
+Interval = tuple[float, float, float]
+"""An estimate, and its lower and upper limit."""
+
+
+def petersen(marked: float, examined: int, recaptured: int, confidence: float) -> Interval:
+    """Chapman's form, with Clopper-Pearson limits on the share that is marked."""
+    tail, unmarked = (1 - confidence) / 2, examined - recaptured
+    least = float(betaincinv(recaptured, unmarked + 1, tail)) if recaptured else 0.0
+    most = float(betaincinv(recaptured + 1, unmarked, 1 - tail)) if unmarked else 1.0
+    estimate = (marked + 1) * (examined + 1) / (recaptured + 1) - 1
+    return estimate, max(marked / most, marked + unmarked), marked / least if least else np.inf
+
+
+def mean_with_limits(values: Floats, confidence: float) -> Interval:
+    """Student's; NaN limits for one value."""
+    mean, count = float(values.mean()), len(values)
+    if count < 2:
+        return mean, np.nan, np.nan
+    margin = stdtrit(count - 1, (1 + confidence) / 2) * values.std(ddof=1) / np.sqrt(count)
+    return mean, float(mean - margin), float(mean + margin)
+
+
+def mean_proportion(shares: Floats, confidence: float) -> Interval:
+    angles = np.clip(mean_with_limits(np.arcsin(np.sqrt(shares)), confidence), 0, np.pi / 2)
+    mean, low, high = np.sin(angles) ** 2
+    return mean, low, high

@@ -1,0 +1,1 @@
+"""The harvest models of the Klamath River Technical Team (1986)."""
