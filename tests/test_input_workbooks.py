@@ -92,6 +92,25 @@ def test_the_example_saved_again_by_a_spreadsheet(example, from_csv, tmp_path):
     assert_same_numbers(xlpva.run(saved, settings=QUICK), from_csv)
 
 
+def test_a_population_is_easy_to_find(example):
+    sheet = openpyxl.load_workbook(example)["Escapement"]
+    assert sheet.auto_filter.ref == f"A4:L{sheet.max_row}"
+    assert all(each.rules[0].dxf.border.top.style for each in sheet.conditional_formatting)
+    assert len(sheet.conditional_formatting) == 2
+
+
+def test_rows_that_a_filter_hides_or_sorts_are_still_read(example, from_csv, tmp_path):
+    book = openpyxl.load_workbook(example)
+    sheet = book["Escapement"]
+    by_year = sorted(sheet.iter_rows(min_row=5, values_only=True), key=lambda row: -row[1])
+    for cells, values in zip(sheet.iter_rows(min_row=5), by_year, strict=True):
+        sheet.row_dimensions[cells[0].row].hidden = values[0] != "Lewis"
+        for cell, value in zip(cells, values, strict=True):
+            cell.value = value
+    book.save(tmp_path / "filtered.xlsx")
+    assert_same_numbers(xlpva.run(tmp_path / "filtered.xlsx", settings=QUICK), from_csv)
+
+
 def test_the_empty_workbook_guides_its_user(tmp_path):
     xlpva.write_template("rer", tmp_path / "new.xlsx")
     book = openpyxl.load_workbook(tmp_path / "new.xlsx")

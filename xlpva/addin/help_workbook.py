@@ -3,6 +3,7 @@
 from xlpva.addin.ribbon import ribbon
 from xlpva.report.report import PROSE, Field, ResultTable, records
 from xlpva.report.table_sheet import write_table
+from xlpva.sheet_style import keep_headings_in_view
 from xlpva.tables.template import new_book
 from xlpva_udfs.formulas.catalogue import formulas
 
@@ -10,12 +11,14 @@ from xlpva_udfs.formulas.catalogue import formulas
 def help_workbook() -> bytes:
     book = new_book("xlpva help")
     for table in (_buttons(), _formulas()):
-        write_table(book, book.add_sheet(table.sheet, table.title), table)
+        sheet = book.add_sheet(table.sheet, table.title)
+        write_table(book, sheet, table)
+        keep_headings_in_view(sheet)
     return book.close()
 
 
 def _buttons() -> ResultTable:
-    fields = [Field("label", "Button"), Field("supertip", "What it does", PROSE)]
+    fields = [Field("label", "Button", key_result=True), Field("supertip", "What it does", PROSE)]
     controls = (control.attrib for group in ribbon().iter("group") for control in group)
     return ResultTable(
         name="buttons",
@@ -34,7 +37,7 @@ def _buttons() -> ResultTable:
 
 def _formulas() -> ResultTable:
     fields = [
-        Field("formula", "Formula"),
+        Field("formula", "Formula", key_result=True),
         Field("argument", "Argument"),
         Field("help", "Meaning", PROSE),
     ]

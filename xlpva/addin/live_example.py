@@ -1,6 +1,7 @@
 """A one-population workbook whose results are PVA_ formulas, with their values saved."""
 
 import io
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -19,6 +20,7 @@ from xlpva.examples.workbooks import (
     write_filled,
 )
 from xlpva.phrases import quoted, suggestion
+from xlpva.sheet_layout import Extent, lay_out, text_width
 from xlpva.sheet_style import HEADING_ROW, Book, Sheet, write_value
 from xlpva.tables.settings_sheet import SHEET as SETTINGS
 from xlpva.tables.sources import open_source
@@ -30,14 +32,25 @@ LIVE_EXAMPLES = {
     "coweeman": Example("Coweeman tule Chinook, with live formulas", EXAMPLES["tule"].source)
 }
 _LAST_ROW = 300
+_MOST_DIGITS = 7
 _TABLES = (layout.ESCAPEMENT.sheet, layout.INDICATOR_STOCKS.sheet)
 _FOR_COHORTS = (*_TABLES, SETTINGS, layout.POPULATIONS.sheet)
 _FOR_SEARCH = (*_TABLES, layout.FORECAST_RATIOS.sheet, SETTINGS, layout.POPULATIONS.sheet)
 # Each sheet's title, formula, inputs, and the number format of each column.
 _SHEETS = {
     "Live RER": ("Rebuilding exploitation rate", "PVA_RER", _FOR_SEARCH, "@ .2 @ , , .2 .2 @ @"),
-    "Live reconstruction": ("Cohorts", "PVA_RECONSTRUCT", _FOR_COHORTS, "@ 0 , , .2 .3 .2 @"),
-    "Live fits": ("Fits", "PVA_COMPARE", _FOR_COHORTS, "@ @ @ @ .1 .2 , .2 .3 , .3 .3 .1 .4 .3 .3"),
+    "Live reconstruction": (
+        "Cohort reconstruction",
+        "PVA_RECONSTRUCT",
+        _FOR_COHORTS,
+        "@ 0 , , .2 .3 .2 @",
+    ),
+    "Live fits": (
+        "Spawner-recruit fits",
+        "PVA_COMPARE",
+        _FOR_COHORTS,
+        "@ @ @ @ .1 .2 , .2 .3 , .3 .3 .1 .4 .3 .3",
+    ),
     "Live risk": ("Risk at every rate", "PVA_RISK", _FOR_SEARCH, "@ .2 , % , % % .3 ,"),
 }
 _FORMATS = {"@": "General", "0": "0", ",": "#,##0", "%": "0.0%"}
@@ -96,24 +109,16 @@ def _whole_table(sheet: str, columns: int) -> str:
 def _write_spill(
     book: Book, sheet: Sheet, formula: str, rows: list[list[object]], formats: str
 ) -> None:
-    widths = [
-        max(
-            style.heading_width(str(column[0])),
-            *(len(v) + 3 for v in column[1:] if isinstance(v, str)),
-            0,
-        )
-        for column in zip(*rows, strict=True)
-    ]
-    looks = [_look(code) for code in [*formats.split(), "@"]]
-    for index, (width, look) in enumerate(zip(widths, looks, strict=True)):
-        sheet.set_column(index, index, width, book.format(look))
     text = (
         f"One formula in A{HEADING_ROW + 1} gives this table, from the input sheets down to row "
         f"{_LAST_ROW}. Change a spawner count, and it follows. It needs the xlpva add-in on Excel "
         "for Windows; if you see #NAME?, press Repair formulas."
     )
-    book.write_prose(sheet, 1, text, widths)
-    book.write_headings(sheet, list(map(str, rows[0])), (), widths)
+    extents = list(map(_extent, zip(*rows, strict=True)))
+    widths = lay_out(book, sheet, text, extents, rows=len(rows), keys=1)
+    looks = [_look(code) for code in [*formats.split(), "@"]]
+    for index, (width, look) in enumerate(zip(widths, looks, strict=True)):
+        sheet.set_column(index, index, width, book.format(look))
     style.keep_headings_in_view(sheet)
     heading = book.format(style.HEADING)
     corners = (HEADING_ROW, 0, HEADING_ROW + len(rows) - 1, len(widths) - 1)
@@ -123,6 +128,12 @@ def _write_spill(
             if row or column:
                 cell_format = book.format(looks[column]) if row else heading
                 write_value(sheet, HEADING_ROW + row, column, value, cell_format)
+
+
+def _extent(column: Sequence[object]) -> Extent:
+    """With room for the larger numbers that other inputs may give."""
+    longest = max(len(each) if isinstance(each, str) else _MOST_DIGITS for each in column[1:])
+    return Extent(str(column[0]), "", longest + 2, text_width(longest))
 
 
 def _look(code: str) -> style.Style:

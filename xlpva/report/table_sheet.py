@@ -2,13 +2,15 @@
 
 import re
 from collections.abc import Sequence
+from decimal import Decimal
 
 from xlpva import sheet_style as style
 from xlpva.report.report import PROSE, TEXT, Field, Heat, ResultTable, Value
+from xlpva.sheet_layout import Extent, lay_out, text_width
 from xlpva.sheet_style import HEADING_ROW, Book, Sheet, write_value
 
-_PROSE_WIDTH = 70
-_WIDEST_TEXT = 45
+# The widths at which words wrap: in a crowded table, and in one with room.
+_PROSE_WIDTHS, _TEXT_WIDTHS = (45, 70), (25, 45)
 _SHADES, _DARKEST = 16, (0x5B, 0xA6, 0xD6)
 # Past this, a number in its column's format would be a row of digits that nobody can read.
 _LARGEST_PLAIN = 1e9
@@ -35,12 +37,11 @@ def write_table(book: Book, sheet: Sheet, table: ResultTable) -> list[float]:
     """Returns the columns' widths."""
     fields = table.sheet_fields
     columns = [[field.shown(record) for record in table.records] for field in fields]
-    widths = list(map(_width, fields, columns))
+    extents = list(map(_extent, fields, columns))
+    rows, keys = len(table.records), table.frozen_columns
+    widths = lay_out(book, sheet, table.description, extents, rows=rows, keys=keys)
     for index, width in enumerate(widths):
         sheet.set_column(index, index, width)
-    book.write_prose(sheet, 1, table.description, widths)
-    headings, bands = zip(*((field.heading, field.band) for field in fields), strict=True)
-    book.write_headings(sheet, headings, bands, widths)
 
     shaded = [bool(table.emphasis and table.emphasis(record)) for record in table.records]
     leading = [*columns[0][1:], None]
@@ -59,14 +60,21 @@ def write_table(book: Book, sheet: Sheet, table: ResultTable) -> list[float]:
     return widths
 
 
-def _width(field: Field, values: Sequence[Value]) -> float:
+def _extent(field: Field, values: Sequence[Value]) -> Extent:
     numbers = [each for each in values if isinstance(each, int | float)]
     plain = [each for each in numbers if abs(each) < _LARGEST_PLAIN]
     extremes = [pick(group) for group in (numbers, plain) if group for pick in (min, max)]
     texts = {each for each in values if isinstance(each, str)}
-    longest = max((len(as_shown(each, field)) for each in [*extremes, *texts]), default=0)
-    widest = _PROSE_WIDTH if field.style == PROSE else _WIDEST_TEXT
-    return max(style.heading_width(field.heading), min(1.05 * longest + 3, widest))
+    shown = [as_shown(each, field) for each in [*extremes, *texts]]
+    if field.style == "General":
+        # The smallest may be the longest, and Excel writes 2E-05 where it lacks the room.
+        shown += [f"{Decimal(f'{each:.6g}'):f}"[:11] for each in set(plain)]
+    longest = max(map(len, shown), default=0)
+    least, wanted = longest + 2.0, text_width(longest)
+    if field.style in (TEXT, PROSE):
+        crowded, roomy = _PROSE_WIDTHS if field.style == PROSE else _TEXT_WIDTHS
+        least, wanted = min(least, crowded), min(wanted, roomy)
+    return Extent(field.heading, field.band, least, wanted)
 
 
 def _cell_style(field: Field, shaded: bool, ends_group: bool) -> style.Style:
@@ -94,9 +102,9 @@ def _fit_rows(
 ) -> None:
     lines: dict[int, int] = {}
     for field, values, width in zip(fields, columns, widths, strict=True):
-        if field.style in (TEXT, PROSE) and width >= _WIDEST_TEXT:
+        if field.style in (TEXT, PROSE) and width >= _TEXT_WIDTHS[0]:
             for row, value in enumerate(values, HEADING_ROW + 1):
-                needed = style.lines_needed(str(value), width - 2)
-                lines[row] = max(lines.get(row, 1), needed)
+                if isinstance(value, str) and len(value) > width - 2:
+                    lines[row] = max(lines.get(row, 1), style.lines_needed(value, width - 2))
     for row, count in lines.items():
         sheet.set_row(row, style.row_height(count))
