@@ -13,7 +13,7 @@ from xlpva.report.report import Chart, Series
 from xlpva.sheet_style import Book, Sheet
 
 CHARTS = "Charts"
-_ROWS_PER_CHART, _ROW_PIXELS, _CHART_PIXELS, _GAP_PIXELS = 19, 20, 610, 8
+_ROWS_PER_CHART, _ROW_PIXELS, _CHART_PIXELS, _GAP_PIXELS = 22, 20, 610, 8
 _CHART_HEIGHT = _ROWS_PER_CHART * _ROW_PIXELS - _GAP_PIXELS
 _ACROSS, _ON_A_PAGE = 2, 4
 _FIRST_DATA_COLUMN = _ACROSS + 8
@@ -25,8 +25,13 @@ def first_rows(charts: Mapping[str, Sequence[Chart]]) -> dict[str, int]:
     rows, row = {}, 1
     for population, each in charts.items():
         rows[population] = row
-        row += 1 + _ROWS_PER_CHART * math.ceil(len(each) / _ACROSS)
+        row += _row_of(len(each) - 1) + _ROWS_PER_CHART if each else 0
     return rows
+
+
+def _row_of(index: int) -> int:
+    """How far a chart is below its population's name, which heads each page."""
+    return 1 + index // _ON_A_PAGE + index // _ACROSS * _ROWS_PER_CHART
 
 
 def write_charts(book: Book, sheet: Sheet, charts: Mapping[str, Sequence[Chart]]) -> None:
@@ -37,8 +42,6 @@ def write_charts(book: Book, sheet: Sheet, charts: Mapping[str, Sequence[Chart]]
     data_row, starts, bottom = 1, first_rows(charts), 0
     breaks = []
     for population, top in starts.items():
-        sheet.set_row(top, 22)
-        sheet.write_string(top, 0, population, book.format(style.SUBTITLE))
         for index, chart in enumerate(charts[population]):
             places: list[dict[str, Any]] = []
             for series in chart.series:
@@ -48,12 +51,15 @@ def write_charts(book: Book, sheet: Sheet, charts: Mapping[str, Sequence[Chart]]
                 places.append(_write_series(book, sheet, data_row, labels, series, with_x=with_x))
                 data_row += len(series.x)
             native = native_chart(book, chart, places, width=_CHART_PIXELS, height=_CHART_HEIGHT)
-            down, across = divmod(index, _ACROSS)
+            row = top + _row_of(index)
             if index % _ON_A_PAGE == 0:
-                breaks.append(top + bool(down) + down * _ROWS_PER_CHART)
+                breaks.append(row - 1)
+                sheet.set_row(row - 1, 22)
+                name = population + ", continued" * bool(index)
+                sheet.write_string(row - 1, 0, name, book.format(style.SUBTITLE))
             placing = {"description": f"{population}: {chart.title}", "object_position": 2}
-            sheet.insert_chart(top + 1 + down * _ROWS_PER_CHART, across, native, placing)
-            bottom = top + (down + 1) * _ROWS_PER_CHART
+            sheet.insert_chart(row, index % _ACROSS, native, placing)
+            bottom = row + _ROWS_PER_CHART - 1
     sheet.print_area(0, 0, bottom, _ACROSS - 1)
     sheet.set_h_pagebreaks(breaks[1:])
     # Excel ignores page breaks on a sheet that is fitted to the page.

@@ -1,5 +1,6 @@
 """The look of a native Excel chart."""
 
+from collections import Counter
 from collections.abc import Sequence
 from typing import Any
 
@@ -9,10 +10,38 @@ from xlpva.sheet_style import Book
 
 # From Okabe and Ito's palette for the colour-blind, after a near black.
 _PALETTE = ("#222222", "#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9")
+# Width and dashes, in the order that each mark takes them. No two are alike, so none needs colour.
+_STROKES = {
+    "heavy line": [
+        (2.75, each) for each in ("solid", "square_dot", "round_dot", "dash_dot", "long_dash")
+    ],
+    "line": [
+        (1.25, "solid"),
+        (1.75, "round_dot"),
+        (1.25, "long_dash_dot_dot"),
+        (2, "square_dot"),
+        (2, "long_dash_dot"),
+        (0.5, "solid"),
+    ],
+    "dashed line": [(1.25, each) for each in ("dash", "dash_dot", "long_dash", "long_dash_dot")],
+}
+_SHAPES = {
+    "points": [
+        ("circle", 5),
+        ("square", 6),
+        ("triangle", 7),
+        ("x", 7),
+        ("diamond", 7),
+        ("plus", 7),
+        ("star", 7),
+    ],
+    "pale points": [("diamond", 7), ("square", 6), ("triangle", 7), ("circle", 6)],
+}
 _PALE = "#A9B1BA"
+_ROOMY_PIXELS = 600
 _STACKED = {"type": "area", "subtype": "stacked"}
-_BAND_COLOURS = {"band": "#9CC7E4", "pale band": "#DCECF7"}
-_FONT = {"name": "Calibri", "size": 10, "color": "#333333", "bold": False}
+_BAND_COLOURS = {"band": "#8DBDDF", "pale band": "#D2E5F3"}
+_FONT = {"name": "Calibri", "color": "#333333", "bold": False}
 
 
 def bands_of(chart: Chart) -> list[Series]:
@@ -25,35 +54,39 @@ def native_chart(
     """`places` has each series' name, categories and values for XlsxWriter. Sizes are in pixels."""
     bands = bands_of(chart)
     native = lines = book.workbook.add_chart(_STACKED if bands else {"type": "scatter"})
-    across: dict[str, Any] = {}
+    across: dict[str, Any] = {"crossing": "min"}
     if bands:
         native.combine(lines := book.workbook.add_chart({"type": "line"}))
         every = max(len(bands[0].x) // 10, 1)
         across = {"interval_unit": every, "interval_tick": every, "position_axis": "on_tick"}
-    for series, place in zip(chart.series, places, strict=True):
+    for series, place, turn in zip(chart.series, places, _turns(chart), strict=True):
         if series.mark.endswith("band"):
             fill = {"none": True} if series is bands[0] else {"color": _BAND_COLOURS[series.mark]}
             native.add_series(place | {"fill": fill, "border": {"none": True}})
         else:
-            lines.add_series(place | _marks(series))
+            lines.add_series(place | _marks(series, turn))
     names = [each.name for each in chart.series]
     repeats = [place for place, name in enumerate(names) if name in names[:place]]
     repeats += [0] * bool(bands)
+    # A page of large charts is printed reduced.
+    size = 11 if width >= _ROOMY_PIXELS else 10
     native.set_size({"width": width, "height": height})
-    native.set_title({"name": chart.title, "name_font": _FONT | {"size": 12, "bold": True}})
-    native.set_x_axis(_axis(chart.x) | across | {"major_gridlines": {"visible": False}})
+    native.set_title({"name": chart.title, "name_font": _FONT | {"size": size + 2, "bold": True}})
+    native.set_x_axis(_axis(chart.x, size) | across | {"major_gridlines": {"visible": False}})
     gridlines = {"visible": True, "line": {"color": "#E4E8ED", "width": 0.5}}
-    native.set_y_axis(_axis(chart.y) | {"major_gridlines": gridlines})
-    native.set_legend({"position": "bottom", "font": _FONT | {"size": 9}, "delete_series": repeats})
+    native.set_y_axis(_axis(chart.y, size) | {"major_gridlines": gridlines})
+    native.set_legend(
+        {"position": "bottom", "font": _FONT | {"size": size - 1}, "delete_series": repeats}
+    )
     native.set_chartarea({"border": {"color": style.RULE}})
     return native
 
 
-def _axis(axis: Axis) -> dict[str, Any]:
+def _axis(axis: Axis, size: int) -> dict[str, Any]:
     return {
         "name": axis.title,
-        "name_font": _FONT,
-        "num_font": _FONT | {"size": 9},
+        "name_font": _FONT | {"size": size},
+        "num_font": _FONT | {"size": size - 1},
         "num_format": axis.style,
         "label_position": "low",
         "min": axis.low,
@@ -62,21 +95,35 @@ def _axis(axis: Axis) -> dict[str, Any]:
     }
 
 
-def _marks(series: Series) -> dict[str, Any]:
+def _family(series: Series) -> str:
+    return series.mark.removeprefix("joined ")
+
+
+def _turns(chart: Chart) -> list[int]:
+    """Each series' place among those with its kind of mark. Those of one name share a place."""
+    turns: dict[tuple[str, str], int] = {}
+    taken: Counter[str] = Counter()
+    for each in chart.series:
+        if (key := (_family(each), each.name)) not in turns:
+            turns[key] = taken[key[0]]
+            taken[key[0]] += 1
+    return [turns[_family(each), each.name] for each in chart.series]
+
+
+def _marks(series: Series, turn: int) -> dict[str, Any]:
     colour = _PALETTE[series.colour % len(_PALETTE)]
-    pale = series.mark == "pale points"
-    marker = {
-        "type": "diamond" if pale else "circle",
-        "size": 7 if pale else 5,
-        "border": {"color": colour},
-        "fill": {"color": _PALE if pale else colour},
-    }
-    line = {
-        "color": colour,
-        "width": 2.75 if series.mark == "heavy line" else 1.25,
-        "dash_type": "dash" if series.mark == "dashed line" else "solid",
-    }
+    if strokes := _STROKES.get(series.mark):
+        width, dashes = strokes[turn % len(strokes)]
+        line = {"color": colour, "width": width, "dash_type": dashes}
+        return {"marker": {"type": "none"}, "line": line}
+    shapes = _SHAPES[_family(series)]
+    shape, size = shapes[turn % len(shapes)]
+    fill: dict[str, Any] = {"color": _PALE if series.mark == "pale points" else colour}
+    if shape in ("x", "plus", "star"):
+        # Filled, Excel draws these as squares.
+        fill = {"none": True}
+    is_joined = series.mark == "joined points"
     return {
-        "marker": marker if series.mark.endswith("points") else {"type": "none"},
-        "line": line if series.mark.endswith(("line", "joined points")) else {"none": True},
+        "marker": {"type": shape, "size": size, "border": {"color": colour}, "fill": fill},
+        "line": {"color": colour, "width": 1.25} if is_joined else {"none": True},
     }

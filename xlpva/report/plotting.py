@@ -41,7 +41,7 @@ def prior_and_posterior(
     return Chart(
         title=f"Prior and posterior: {title}",
         x=axis,
-        y=Axis(title="Relative probability", style="0.0", low=0, high=1.2),
+        y=Axis(title="Relative probability (peak = 1)", style="0.0", low=0, high=1.2),
         series=[
             plotted("Prior", values, prior, "dashed line", INK),
             plotted("Posterior", middles, counts / max(counts.max(), 1), "heavy line", BLUE),
@@ -63,6 +63,11 @@ def curve_with_band(title: str, broods: Sequence[Series], spawners: Floats, draw
             plotted("Replacement", spawners[[0, -1]], spawners[[0, -1]], "dashed line", INK),
         ],
     )
+
+
+def rate_in_words(rate: float) -> str:
+    """To two places, as in the tables, unless it has more."""
+    return f"{rate:.2f}" if math.isclose(rate, round(rate, 2)) else f"{rate:g}"
 
 
 def years_axis(title: str, first: int, last: int) -> Axis:
