@@ -19,6 +19,7 @@ from xlpva.report.plotting import (
 from xlpva.report.report import FISH, Axis, Chart
 
 _POINTS = 61
+_THOUSAND = 1000
 _SPAWNERS = "Spawners (fish)"
 
 
@@ -51,6 +52,7 @@ def _yields(profile: Profile) -> Chart:
 def _goals(model: Model, profile: Profile) -> Chart:
     settings, spawners = model.sample.given.settings, profile.spawners
     near = f"At least {settings.yield_share * 100:g}% of maximum yield"
+    certainty = f"Certainty {settings.goal_certainty * 100:g}%"
     return Chart(
         title="Escapement-goal profile",
         x=Axis(title=_SPAWNERS, style=FISH, low=0, high=float(spawners[-1])),
@@ -58,7 +60,7 @@ def _goals(model: Model, profile: Profile) -> Chart:
         series=[
             plotted(near, spawners, profile.near_msy, "heavy line", BLUE),
             plotted("Overfished", spawners, profile.overfished, "line", ORANGE),
-            plotted("Certainty", spawners[[0, -1]], settings.goal_certainty, "dashed line", INK),
+            plotted(certainty, spawners[[0, -1]], settings.goal_certainty, "dashed line", INK),
         ],
     )
 
@@ -79,11 +81,13 @@ def _capacity(model: Model) -> Chart:
         draws = model.posterior.points[:, 1]
         values = np.linspace(min(draws.min(), 0), draws.max(), _POINTS)
         log_prior = Normal(*model.sample.given.settings.beta_prior).log_kernel(values)
-        axis = Axis(title="Beta (per spawner)", style="0.0E+00")
-        return prior_and_posterior("crowding", axis, values, log_prior, draws)
+        axis = Axis(title=f"Beta (per {_THOUSAND:,} spawners)", style="General")
+        return prior_and_posterior(
+            "crowding", axis, values * _THOUSAND, log_prior, draws * _THOUSAND
+        )
     draws = model.posterior.b
     values = np.linspace(capacity_limits(model.sample)[0], np.quantile(draws, 0.99), _POINTS)
-    axis = Axis(title="b (recruits)", style=FISH, low=0)
+    axis = Axis(title="Capacity, b (recruits)", style=FISH, low=0)
     return prior_and_posterior("capacity", axis, values, -np.log(values), draws)
 
 

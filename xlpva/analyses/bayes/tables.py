@@ -83,10 +83,11 @@ def summary_table(
         sheet="Summary",
         title="Bayesian spawner-recruit fits",
         description=(
-            f"The best model has the lowest DIC. {_threshold_in_words(settings)} The goal is the "
-            f"spawners that give {settings.yield_share * 100:g}% of that yield with a probability "
-            f"of {settings.goal_certainty * 100:g}%, if any do. The risk is that of "
-            "quasi-extinction, under the riskiest harvest tried."
+            "The best model has the lowest deviance information criterion (DIC). Alpha is its "
+            f"productivity, in recruits per spawner. {_threshold_in_words(settings)} "
+            f"The goal is the spawners that give {settings.yield_share * 100:g}% of that yield "
+            f"with a probability of {settings.goal_certainty * 100:g}%, if any do. The risk is "
+            "that of quasi-extinction, under the riskiest harvest tried."
         ),
         fields=fields,
         records=records(fields, rows),
@@ -243,7 +244,7 @@ def profiles_table(outcomes: Outcomes, settings: BayesSettings) -> ResultTable:
         title="Yield and escapement-goal profiles",
         description=(
             f"For the best model. Near maximum is {settings.yield_share * 100:g}% of it or more. "
-            "Overfished is less than that, through too few spawners."
+            "Overfished is less than that, through too few spawners. Yields are in fish."
         ),
         fields=fields,
         records=records(fields, rows),

@@ -8,7 +8,6 @@ from xlpva.models.extinction.risk import IMPROVEMENTS, UNIMPROVED
 from xlpva.report.plotting import BLUE, INK, ORANGE, fan, plotted, rounded_up
 from xlpva.report.report import FISH, Axis, Chart
 
-_RISK = Axis(title="Risk", style="0%", low=0, high=1)
 _MOST_POINTS = 41
 
 
@@ -20,13 +19,18 @@ def population_charts(assessment: Assessment) -> list[Chart]:
     return [*fans, _improvement(assessment), *([_sweep(assessment)] if assessment.sweep else [])]
 
 
+def _risk_axis(assessment: Assessment) -> Axis:
+    title = f"Risk within {assessment.case.settings.years} years"
+    return Axis(title=title, style="0%", low=0, high=1)
+
+
 def _fan(outlook: Outlook, fishing: str, crt: float, top: float) -> Chart:
     paths = np.pad([*outlook.percentiles, outlook.one_run], ((0, 0), (1, 0)))
     paths[:, 0] = outlook.first_spawners
     years = np.arange(paths.shape[1])
     return Chart(
         title=f"{fishing}: spawners",
-        x=Axis(title="Year", style="0"),
+        x=Axis(title="Years from the start", style="0"),
         y=Axis(title="Spawners (fish)", style=FISH, low=0, high=top),
         series=[
             *fan("runs", years, paths[:-1]),
@@ -52,7 +56,7 @@ def _improvement(assessment: Assessment) -> Chart:
     return Chart(
         title="CRT risk against improvement",
         x=Axis(title="Improvement in recruits", style="#,##0%", low=0, high=right),
-        y=_RISK,
+        y=_risk_axis(assessment),
         series=series,
     )
 
@@ -74,7 +78,10 @@ def _sweep(assessment: Assessment) -> Chart:
     ]
     return Chart(
         title=f"Sensitivity of {'CRT risk' if second else 'risk'}: {first.heading}",
-        x=Axis(title=first.heading + f" ({first.unit})" * (first.unit == "fish"), style="General"),
-        y=_RISK,
+        x=Axis(
+            title=first.heading + f" ({first.unit})" * bool(first.unit),
+            style=FISH if first.unit == "fish" else "General",
+        ),
+        y=_risk_axis(assessment),
         series=series,
     )

@@ -1,5 +1,7 @@
 """The tables behind the risks: the sweep, the trajectories and what was simulated."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from xlpva.analyses.recovery.assessment import (
@@ -20,14 +22,23 @@ from xlpva.report.report import (
 )
 
 
+def _lined_up(values: Sequence[float]) -> str:
+    """A format with as many places as the most exact value has."""
+    places = next((n for n in range(7) if all(round(each, n) == each for each in values)), None)
+    return "General" if places is None else f"#,##{0:.{places}f}"
+
+
 def sweep_table(roster: Roster) -> ResultTable:
     first, second = roster.settings.sweep, roster.settings.second_sweep
     fields = [*WHO[:4]]
-    for prefix, name in (("", first), ("second_", second)):
+    for prefix, name, values in (
+        ("", first, roster.settings.sweep_values),
+        ("second_", second, roster.settings.second_sweep_values),
+    ):
         heading = SWEEPABLE[name].heading if name else f"{prefix}value"
         fields += [
             Field(f"{prefix}input", f"{prefix}input", on_sheet=False),
-            Field(f"{prefix}value", heading, "General", on_sheet=bool(name)),
+            Field(f"{prefix}value", heading, _lined_up(values or ()), on_sheet=bool(name)),
         ]
     fields += [Field("qet_risk", "QET risk", PERCENT), Field("crt_risk", "CRT risk", PERCENT)]
     rows = (
@@ -107,7 +118,11 @@ def parameters_table(roster: Roster) -> ResultTable:
         name="parameters",
         sheet="Parameters",
         title="What each simulation was given",
-        description="With listing-era fishing, and every default filled in.",
+        description=(
+            "With listing-era fishing, and every default filled in. Neq is the equilibrium "
+            "abundance, in fish; productivity is in recruits per spawner; and CRT is the critical "
+            "risk threshold."
+        ),
         fields=fields,
         records=records(fields, roster.each(columns)),
     )

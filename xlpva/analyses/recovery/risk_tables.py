@@ -100,8 +100,8 @@ def summary_table(roster: Roster, notes: Sequence[Note]) -> ResultTable:
         title="Extinction risk and recovery targets",
         description=(
             f"{_IN_WORDS.format(roster.settings.years)} The improvement is the gain in recruits "
-            f"that brings the CRT risk down to {TARGETS['low']:.0%}; 100% doubles them. Results "
-            "take the parameters as known."
+            f"that brings the CRT risk down to {TARGETS['low']:.0%}; 100% doubles them. A rate "
+            "is the share of fish that fishing kills. Results take the parameters as known."
         ),
         fields=fields,
         records=records(fields, rows),

@@ -24,7 +24,7 @@ _MODEL, _SWEEP = "Model", "Sensitivity sweep"
 SWEEPABLE = {
     each.name: each
     for each in (
-        Column("fishing_rate", "Fishing rate", FRACTION, ""),
+        Column("fishing_rate", "Fishing rate", FRACTION, "", "0-1"),
         Column("improvement", "Improvement", Number(-1, 100), ""),
         Column("qet", "QET", FISH, "", "fish"),
         Column("failure_threshold", "Failure threshold", FISH, "", "fish"),

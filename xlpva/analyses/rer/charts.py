@@ -12,7 +12,7 @@ from xlpva.models.curves import recruits
 from xlpva.models.projection.scenario import Thresholds
 from xlpva.models.projection.simulate import Risk
 from xlpva.models.rer import Criteria, Rer
-from xlpva.report.plotting import BLUE, GREEN, INK, ORANGE, plotted, years_axis
+from xlpva.report.plotting import BLUE, GREEN, INK, ORANGE, plotted, rate_in_words, years_axis
 from xlpva.report.report import FISH, Axis, Chart, Mark, Series
 
 _CURVE_POINTS = 61
@@ -81,7 +81,7 @@ def _rer_labels(thresholds: Thresholds, rers: Sequence[Rer]) -> dict[float, str]
     for lower, rer in zip(thresholds.lower, rers, strict=True):
         lowers.setdefault(rer.rate, []).append(f"{lower:,.0f}")
     return {
-        rate: f"RER {rate:g}" + f" (lower {', '.join(each)})" * (len(lowers) > 1)
+        rate: f"RER {rate_in_words(rate)}" + f" (lower {', '.join(each)})" * (len(lowers) > 1)
         for rate, each in lowers.items()
     }
 
@@ -95,7 +95,7 @@ def _exploitation(outcome: Outcome) -> Chart:
     return Chart(
         title="Exploitation rate by brood",
         x=years_axis("Brood year", years[0], years[-1]),
-        y=Axis(title="AEQ exploitation rate", style="0.0", low=0, high=1),
+        y=Axis(title="AEQ exploitation rate (0-1)", style="0.0", low=0, high=1),
         series=series,
     )
 
@@ -106,7 +106,9 @@ def risk_chart(risk: Risk, thresholds: Thresholds, rers: Sequence[Rer], title: s
     series = _risk_series(rates, risk, thresholds, lower_levels, rers[0].upper_criterion)
     for index, (rate, label) in enumerate(_rer_labels(thresholds, rers).items()):
         series.append(plotted(label, [rate], np.array([0.0, 1.0]), "line", GREEN + index))
-    x = Axis(title="Target exploitation rate", style="0.00", low=0, high=float(rates[-1]) or None)
+    x = Axis(
+        title="Target exploitation rate (0-1)", style="0.00", low=0, high=float(rates[-1]) or None
+    )
     return Chart(title=title, x=x, y=_SHARES, series=series)
 
 

@@ -39,10 +39,16 @@ def _estimate(record: Record, name: str, parameter: str) -> Value:
     assert isinstance(value, float)
     if not record[f"{parameter}_unbounded"]:
         return float(f"{value:.4g}") if name == "a" else value
-    rough = f"{float(f'{value:.2g}'):,.15g}" if 1e-3 < value < 1e9 else f"{value:.1E}"
+    is_plain = value == 0 or 1e-3 < value < 1e9
+    rough = f"{float(f'{value:.2g}'):,.15g}" if is_plain else f"{value:.1E}"
     if not record[f"{parameter}_at_limit"]:
         return f"about {rough}"
     return f"{rough} or more" if record["curve"] == "hockey_stick" else "no limit"
+
+
+def _p_value(record: Record) -> Value:
+    value = record["p_value"]
+    return "<0.0001" if isinstance(value, float) and value < 0.0001 else value
 
 
 FIT_FIELDS = [
@@ -58,7 +64,7 @@ FIT_FIELDS = [
     Field("mse_escapement", "MSE", "0.000", "Fit to yearly spawners"),
     Field("r", "r", "0.00", "Fit to yearly spawners"),
     Field("f_statistic", "F", "0.0", "Fit to yearly spawners"),
-    Field("p_value", "p", "0.0000", "Fit to yearly spawners"),
+    Field("p_value", "p", "0.0000", "Fit to yearly spawners", _p_value),
     Field("fitted_years", "Years", band="Fit to yearly spawners"),
     Field("mse_recruits", "MSE", "0.000", "Fit to recruits"),
     Field("autocorrelation", "Lag-1 correlation", "0.00", "Fit to recruits"),

@@ -132,7 +132,10 @@ def _risk_table(found: Sequence[Uncertainty], rate_style: str) -> ResultTable:
         name="uncertain_risk",
         sheet="Uncertain risk",
         title="Risk at every rate, with parameter uncertainty",
-        description="The thresholds are those of the selected model.",
+        description=(
+            "The chance is the share of draws in which that rate meets both criteria. The "
+            "thresholds are those of the selected model."
+        ),
         fields=fields,
         records=records(fields, rows),
     )
@@ -169,7 +172,11 @@ def _posterior_table(found: Sequence[Uncertainty]) -> ResultTable:
         name="posterior",
         sheet="Posterior",
         title="Each model's weight and posterior",
-        description="A model's weight is its share of the draws. Values are at mean covariates.",
+        description=(
+            "A model's weight is its share of the draws. Productivity is in recruits per spawner, "
+            "and both it and the greatest recruits are at mean covariates. An R-hat near 1 says "
+            "that the sampler has settled."
+        ),
         fields=fields,
         records=records(fields, rows),
     )
@@ -260,7 +267,7 @@ def _spread(found: Uncertainty) -> Chart:
     series += [plotted("Classic RER", rate, [0, 1], "line", GREEN) for rate in classic]
     return Chart(
         title="The spread of the RER",
-        x=Axis(title="Target exploitation rate", style="0.00", low=0, high=float(rates[-1])),
+        x=Axis(title="Target exploitation rate (0-1)", style="0.00", low=0, high=float(rates[-1])),
         y=Axis(title="Share of draws with an RER this high", style="0%", low=0, high=1),
         series=series,
     )

@@ -6,7 +6,16 @@ from xlpva.analyses.viability.estimate import Estimate
 from xlpva.analyses.viability.status import RECENT_RATE, status_row
 from xlpva.analyses.viability.verdict import RATES, Verdict
 from xlpva.models.mean_rs import low_broods, outline
-from xlpva.report.plotting import BLUE, GREEN, INK, ORANGE, plotted, rounded_up, years_axis
+from xlpva.report.plotting import (
+    BLUE,
+    GREEN,
+    INK,
+    ORANGE,
+    plotted,
+    rate_in_words,
+    rounded_up,
+    years_axis,
+)
 from xlpva.report.report import FISH, Axis, Chart
 
 _RECRUITS = "recruits before fishing"
@@ -30,7 +39,15 @@ def _curves(verdict: Verdict, qet: float) -> Chart:
     for index, rate in enumerate(rates):
         needed = verdict.curve.abundance_needed(productivities, rate, qet)
         shown = np.where(needed < 3 * top, needed, np.nan)
-        series.append(plotted(f"Rate {rate:g}", productivities, shown, "heavy line", BLUE + index))
+        series.append(
+            plotted(
+                f"Fished at {rate_in_words(rate)}",
+                productivities,
+                shown,
+                "heavy line",
+                BLUE + index,
+            )
+        )
     series += [
         plotted("Estimate", point[:1], point[1:], "points", INK),
         plotted("50% likely", inner[:, 0], inner[:, 1], "line", INK),
@@ -57,7 +74,7 @@ def _probabilities(verdict: Verdict) -> Chart:
     ]
     return Chart(
         title="Probability of being viable",
-        x=Axis(title="Exploitation rate", style="0.0", low=0, high=1),
+        x=Axis(title="Exploitation rate (0-1)", style="0.0", low=0, high=1),
         y=Axis(title="Probability", style="0%", low=0, high=1),
         series=series,
     )
@@ -71,7 +88,9 @@ def _spawners(estimate: Estimate) -> Chart:
         plotted("Recent geometric mean", recent, status["geometric_mean"], "heavy line", BLUE),
     ]
     if minimum := status["minimum_abundance"]:
-        series.append(plotted("Minimum", years[[0, -1]], minimum, "dashed line", ORANGE))
+        series.append(
+            plotted(f"Minimum {minimum:,.0f}", years[[0, -1]], minimum, "dashed line", ORANGE)
+        )
     return Chart(
         title="Spawners and the minimum",
         x=years_axis("Year", years[0], years[-1]),
@@ -88,7 +107,7 @@ def _broods(estimate: Estimate) -> Chart:
     return Chart(
         title="Spawners and recruits",
         x=Axis(title="Parent spawners (fish)", style=FISH, low=0),
-        y=Axis(title=_RECRUITS.capitalize(), style=FISH, low=0),
+        y=Axis(title=f"{_RECRUITS.capitalize()} (fish)", style=FISH, low=0),
         series=[
             plotted("Broods that give productivity", parents[low], recruits[low], "points", INK),
             plotted("Other broods", parents[~low], recruits[~low], "pale points", INK),

@@ -1,6 +1,7 @@
 """The viability analysis's result tables."""
 
 from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -39,6 +40,7 @@ CURVE_FIELDS = [
     Field("productivity", "Productivity", "0.0"),
     Field("abundance", "Abundance needed", FISH, key_result=True),
 ]
+_RECENT = "Recent fishing"
 _MOST_FISH = 1e9
 
 
@@ -72,12 +74,12 @@ def summary_table(
         QET,
         _highest("highest_viable_rate", "Highest viable"),
         _highest("cautious_rate", "Cautious rate"),
-        RECENT_RATE,
+        replace(RECENT_RATE, band=_RECENT),
         Field(
             "probability_viable",
             "Probability viable there",
             PERCENT,
-            RECENT_RATE.band,
+            _RECENT,
             brief=Brief.ALWAYS,
         ),
         PRODUCTIVITY,
@@ -98,7 +100,9 @@ def summary_table(
             f"{_viable_in_words(settings)} The highest viable rate "
             "takes productivity and abundance as known. "
             "The cautious rate is viable with a probability of "
-            f"{settings.certainty * 100:g}%. A viable population must also meet the minimum."
+            f"{settings.certainty * 100:g}%. None means not even with no fishing. A viable "
+            "population must also meet the minimum. Productivity (recruits per spawner) and "
+            "abundance (recruits) are geometric means, before fishing (MeanRS)."
         ),
         fields=fields,
         records=records(fields, rows),
@@ -145,7 +149,8 @@ def viability_table(verdicts: Mapping[str, Verdict], settings: ViabilitySettings
         title="The probability of being viable",
         description=(
             f"{_viable_in_words(settings)} The probability is the share of the estimate's "
-            "uncertainty that lies above the curve. Where no abundance would do, it is blank."
+            "uncertainty that lies above the curve. The abundance needed is in recruits before "
+            "fishing, and is blank where none would do."
         ),
         fields=fields,
         records=records(fields, rows),
@@ -178,7 +183,10 @@ def curves_table(verdicts: Mapping[str, Verdict], settings: ViabilitySettings) -
         name="curves",
         sheet="Curves",
         title="Viability curves",
-        description="The abundance, in recruits before fishing, that each productivity needs.",
+        description=(
+            "The abundance, in recruits before fishing, that each productivity (recruits per "
+            "spawner) needs. It is blank where none would do."
+        ),
         fields=fields,
         records=records(fields, rows),
     )
