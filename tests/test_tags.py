@@ -55,6 +55,12 @@ def test_a_composite_is_its_members_mean_brood_by_brood(tagged):
     assert "2000-2002 and 2008-2009 is the mean of only some" in notes_of(results, "Both")
 
 
+def test_a_tributary_rate_typed_once_is_refused(tagged):
+    folder = tagged(simulate("A", range(2000, 2006), 2020))
+    folder.set("recoveries", 2, "tributary_rate", "0.2")
+    assert folder.problems()[0].cell == "F3"
+
+
 def test_a_broods_tag_codes_are_added(tagged):
     whole, half = (simulate("A", range(2000, 2006), 2020, released=each) for each in (2e5, 1e5))
     expected = xlpva.run(tagged(whole).path)["tagged_broods"]
@@ -94,6 +100,7 @@ def test_its_result_sheet_serves_as_an_a_and_p_workbooks(tagged, folder, tmp_pat
         ("recoveries", 4, "age", "3", "repeats row 3"),
         ("recoveries", 4, "terminal", "", "is blank"),
         ("recoveries", 4, "stock", "B", "is not known"),
+        ("releases", 3, "released", "200", "more than were released"),
     ],
 )
 def test_a_bad_cell_is_named(tagged, sheet, row, column, value, words):
@@ -105,6 +112,57 @@ def test_a_bad_cell_is_named(tagged, sheet, row, column, value, words):
         str(row),
         True,
     )
+
+
+def test_a_stock_whose_recoveries_end_early_is_not_given_zeros(tagged):
+    early = simulate("A", range(2000, 2010), 2012)
+    alone = xlpva.run(tagged(early).path)["indicator_stocks"]
+    folder = tagged(early, simulate("B", range(2000, 2010), 2020))
+    pd.testing.assert_frame_equal(
+        xlpva.run(folder.path, populations="A")["indicator_stocks"], alone
+    )
+
+
+@pytest.mark.parametrize("waiting", [0, None])
+def test_rows_that_wait_for_their_fish_change_nothing(tagged, waiting):
+    releases, recoveries, _ = stock = simulate("A", range(2000, 2010), 2012)
+    expected = xlpva.run(tagged(stock).path)["indicator_stocks"]
+    counts = dict.fromkeys(["preterminal", "terminal", "spawners"], waiting)
+    recoveries.loc[999] = {"stock": "A", "brood_year": 2009, "age": 5, **counts}
+    found = xlpva.run(tagged((releases, recoveries)).path)["indicator_stocks"]
+    pd.testing.assert_frame_equal(found, expected)
+
+
+def test_rows_left_out_are_never_quietly_zeros(tagged):
+    folder = tagged(simulate("A", range(2000, 2006), 2020))
+    folder.drop("recoveries", rows=[7])
+    assert "no row for age 3 of 2001" in notes_of(xlpva.run(folder.path), "A")
+    folder.drop("recoveries", rows=[6, 7, 8])
+    (problem,) = folder.problems()
+    assert (problem.cell, "2001 has no rows" in problem.what) == ("B3", True)
+
+
+def test_an_age_that_no_tag_reached_has_no_rate(tagged):
+    folder = tagged(simulate("A", range(2000, 2006), 2020))
+    found = xlpva.run(folder.path, settings={"oldest_age": 6})["indicator_stocks"]
+    assert found.preterminal6.isna().all()
+
+
+def test_a_young_programme_may_not_have_shown_its_oldest_age(tagged):
+    found = xlpva.run(tagged(simulate("A", range(2000, 2002), 2004)).path)
+    assert "oldest age not known" in set(found["notes"].topic)
+
+
+def test_a_total_row_among_tag_codes_is_not_counted_twice(tagged):
+    stock = simulate("A", range(2000, 2006), 2020)
+    folder = tagged([each.assign(tag_code="63-01") for each in stock], stock)
+    assert "repeats row 2" in folder.problems()[0].what
+
+
+def test_a_composite_shows_that_a_member_has_warnings(tagged):
+    folder = tagged(simulate("A", range(2000, 2006), 2020, released=2000))
+    folder.write("composites", pd.DataFrame({"composite": ["All"], "stock": "A"}))
+    assert xlpva.run(folder.path, populations="All")["summary"].warnings.item() == 1
 
 
 def test_a_stock_with_no_whole_brood(tagged):

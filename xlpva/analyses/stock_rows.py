@@ -4,7 +4,7 @@ from collections.abc import Iterable
 
 from xlpva.analyses.analysis import Findings
 from xlpva.analyses.ap_workbook.named_rows import folded
-from xlpva.phrases import quoted, suggestion
+from xlpva.phrases import closest, quoted, suggestion
 from xlpva.tables.table import Row, Table
 
 
@@ -17,14 +17,13 @@ def rows_by_name(
     strangers = set()
     for row in table.rows if table and known else ():
         given = row.get(column) or (next(iter(rows)) if len(rows) == 1 else "")
-        if folded(given) in known:
-            rows[known[folded(given)]].append(row)
-        elif table and given not in strangers:
+        # A misspelt row goes with its likely stock, so that its year is not also called missing.
+        if name := known.get(folded(given)) or closest(given, rows):
+            rows[name].append(row)
+        if table and folded(given) not in known and given not in strangers:
             strangers.add(given)
-            what = (
-                f"The {column} {quoted(given)} is not known."
-                if given
-                else f"The {column} is blank."
-            )
-            findings.problems.append(table.problem(row, column, what, suggestion(given, rows)))
+            what, cure = f"The {column} {quoted(given)} is not known.", suggestion(given, rows)
+            if not given:
+                what, cure = f"The {column} is blank.", "Enter the name on every row."
+            findings.problems.append(table.problem(row, column, what, cure))
     return rows

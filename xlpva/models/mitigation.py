@@ -10,6 +10,8 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from xlpva.models.arrays import Floats
 
+_ROUNDING = 1e-12
+
 
 @dataclass(frozen=True, kw_only=True)
 class LifeHistory:
@@ -55,5 +57,7 @@ class Windows:
 def trigger(values: Floats, threshold: float, length: int, needed: int) -> Windows:
     windows = sliding_window_view(np.r_[np.full(length - 1, np.nan), values], length)
     mean = windows.mean(axis=1)
+    # A mean that equals the threshold must not pass on the computer's rounding.
+    threshold += _ROUNDING * abs(threshold)
     above = (windows > threshold).sum(axis=1) + 0 * mean
     return Windows(above, mean, ((above >= needed) & (mean > threshold)) + 0 * mean)

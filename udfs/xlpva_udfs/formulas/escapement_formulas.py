@@ -1,16 +1,19 @@
 """Formulas for the estimates that feed an A&P table."""
 
+import re
 from dataclasses import replace
 
 import numpy as np
 
+from xlpva.analyses.ap_workbook.named_rows import folded
 from xlpva.models import escapement
-from xlpva.phrases import counted
-from xlpva.tables.grid import as_text, key
+from xlpva.models.arrays import Floats
+from xlpva.phrases import closest, quoted
+from xlpva.tables.grid import as_text
 from xlpva.tables.kinds import FISH, RATE, Number, Text
 from xlpva_udfs.formulas.block import Block
 from xlpva_udfs.formulas.catalogue import formula
-from xlpva_udfs.formulas.number_blocks import Rows, columns_of, numbers_in, refuse_totals
+from xlpva_udfs.formulas.number_blocks import Numbers, Rows, columns_of, numbers_in, refuse_totals
 
 _CONFIDENCE_HELP = "Of the interval, from 0.5 to 0.999. 0.95 if left out."
 _MORTALITY_HELP = "The share of tagged fish that died of it, or lost the tag. 0 if left out."
@@ -19,6 +22,9 @@ _COUNT, _POSITIVE = (
     Number(0, 1e9, above_low=True),
 )
 _FEW_RECAPTURES, _FEWEST_VISITS = 7, 4
+_NOT_A_CLASS = re.compile(
+    r"((run|return|brood) )?(year|yr)|total.*|sum|n|sample size", re.IGNORECASE
+)
 
 
 def _level(confidence: Block | None) -> float:
@@ -80,6 +86,9 @@ def calibrate(
             "Enter it, or clear the estimate.",
             (int(unusable[0]), 0),
         )
+    if (zeros := np.flatnonzero(runs == 0)).size:
+        cure = "Leave a year with no estimate blank."
+        raise estimates.refusal("It is 0.", cure, (int(zeros[0]), 0))
     known = ~np.isnan(runs)
     ratios = _surviving(mortality) * runs[known] / counts[known]
     factor, low, high = escapement.mean_with_limits(ratios, _level(confidence))
@@ -110,24 +119,18 @@ def peak_count(
     given = [(peak_counts, FISH), (miles, _POSITIVE), (habitat_miles, _POSITIVE)]
     given += [(visits, Number(0, 1000, "a whole number", whole=True))] if visits else []
     columns, expansion = columns_of(*given), factor.single(_POSITIVE)
-    if strata.height != peak_counts.height or len(strata.cells[0]) > 1:
-        raise strata.refusal("It is not one column as long as peak_counts.", "Line them up.")
-    reaches: dict[str, list[int]] = {}
-    for row in map(int, np.flatnonzero(~np.isnan(columns).all(axis=0))):
-        for (block, _), values in zip(given, columns, strict=True):
-            if np.isnan(values[row]):
-                raise block.refusal("It is blank.", "Enter it, or leave the reach out.", (row, 0))
-        if row >= len(strata.cells) or not (name := strata.read(Text(), row, 0)):
-            raise strata.refusal("It is blank.", "Name the stratum.", (row, 0))
-        reaches.setdefault(key(name), []).append(row)
+    reaches = _reaches(strata, [block for block, _ in given], columns)
     counts, lengths, habitat = columns[:3]
     rows: Rows = []
     total = 0.0
-    for own in reaches.values():
+    for name, own in reaches.items():
         if np.ptp(habitat[own]):
             raise habitat_miles.refusal(
                 "It differs within a stratum.", "Give the stratum's whole.", (own[-1], 0)
             )
+        if lengths[own].max() > habitat[own[0]]:
+            what, cure = "It is less than a reach's length.", "Give the stratum's whole."
+            raise habitat_miles.refusal(what, cure, (own[0], 0))
         if not (used := [row for row in own if not visits or columns[3][row] >= _FEWEST_VISITS]):
             raise strata.refusal(
                 f"No reach of this stratum had {_FEWEST_VISITS} surveys.",
@@ -135,14 +138,45 @@ def peak_count(
                 (own[0], 0),
             )
         density = float(np.mean(counts[used] / lengths[used]))
-        left_out = f"{counted(len(own) - len(used), 'survey reach')} left out" * (used != own)
+        lost = len(own) - len(used)
+        warnings = [f"{lost} survey reach{'es' * (lost > 1)} left out"] * (used != own)
+        twins = [
+            each
+            for each, its in reaches.items()
+            if each != name and habitat[its[0]] == habitat[own[0]]
+        ]
+        if twin := closest(name, twins):
+            warnings.append(f"if this is {quoted(twin)} misspelt, its habitat is counted twice")
+        if lengths[own].sum() > habitat[own[0]] * (1 + 1e-9):
+            warnings.append("its reaches are longer than its habitat")
         total += (spawners := expansion * density * habitat[own[0]])
-        rows.append([as_text(strata.cells[own[0]][0]), spawners, density, len(used), left_out])
+        rows.append(
+            [as_text(strata.cells[own[0]][0]), spawners, density, len(used), "; ".join(warnings)]
+        )
     return [
         ["Stratum", "Spawners", "Peak count per mile", "Reaches", "Warnings"],
-        ["All strata", total, "", "", ""],
+        ["All strata", total, "", "", "see below" * any(row[-1] for row in rows)],
         *rows,
     ]
+
+
+def _reaches(strata: Block, blocks: list[Block], columns: list[Floats]) -> dict[str, list[int]]:
+    """Each stratum's rows. The first of `blocks` is the peak counts."""
+    if strata.height != blocks[0].height or len(strata.cells[0]) > 1:
+        raise strata.refusal("It is not one column as long as peak_counts.", "Line them up.")
+    reaches: dict[str, list[int]] = {}
+    surveyed = np.flatnonzero(~np.isnan(columns).all(axis=0)).tolist()
+    # A stratum that is named and has no numbers would drop out of the total.
+    named = [row for row, (cell,) in enumerate(strata.cells) if as_text(cell)]
+    first = numbers_in(blocks[0], FISH).heading_rows or surveyed[0]
+    for row in sorted({*surveyed, *(row for row in named if row >= first)}):
+        for block, values in zip(blocks, columns, strict=True):
+            if row >= len(values) or np.isnan(values[row]):
+                raise block.refusal("It is blank.", "Enter it, or leave the reach out.", (row, 0))
+        if row >= len(strata.cells) or not (name := strata.read(Text(), row, 0)):
+            raise strata.refusal("It is blank.", "Name the stratum.", (row, 0))
+        reaches.setdefault(folded(name), []).append(row)
+    return reaches
 
 
 @formula(
@@ -155,17 +189,8 @@ def mean_proportions(
 ) -> Rows:
     """Each class's mean share over the years, with its interval, by the arcsine square root."""
     numbers = numbers_in(counts, FISH)
-    refuse_totals(counts, numbers.values)
+    _refuse_all_but_classes(numbers)
     fish = np.nan_to_num(numbers.values[numbers.has_data])
-    last, first = fish[:, -1], fish[:, 0]
-    is_total = fish.shape[1] > 2 and np.allclose(last, fish[:, :-1].sum(axis=1))
-    is_year = (
-        len(fish) > 1 and first.min() > 1900 and first.max() < 2100 and np.all(np.diff(first) != 0)
-    )
-    if fish.shape[1] < 2 or is_total or is_year:
-        raise counts.refusal(
-            "It is one column, or has years or totals in it.", "Give only the classes' counts."
-        )
     fish = fish[(fish.sum(axis=1) >= (fewest.single(FISH) if fewest else 0)) & fish.any(axis=1)]
     if not len(fish):
         raise (fewest or counts).refusal("No year has that many fish.", "Lower it.")
@@ -182,3 +207,21 @@ def mean_proportions(
             for name, each in zip(names, shares, strict=True)
         ),
     ]
+
+
+def _refuse_all_but_classes(numbers: Numbers) -> None:
+    block, rows = numbers.block, np.flatnonzero(numbers.has_data)
+    fish, cure = np.nan_to_num(numbers.values[rows]), "Give only the classes' counts."
+    if fish.shape[1] < 2:
+        raise block.refusal("It is one column.", "Give a column for each age or class.")
+    headings = block.cells[numbers.heading_rows - 1] if numbers.heading_rows else ()
+    for place, column in enumerate(fish.T):
+        is_total = fish.shape[1] > 2 and fish.any() and np.allclose(2 * column, fish.sum(axis=1))
+        is_year = len(fish) > 1 and column.min() > 1900 and column.max() < 2100
+        is_named = headings and _NOT_A_CLASS.fullmatch(as_text(headings[place]))
+        if is_named or ((is_total or is_year) and place in (0, fish.shape[1] - 1)):
+            raise block.refusal("This column has years or totals.", cure, (int(rows[0]), place))
+    refuse_totals(block, numbers.values)
+    # A match in every class is no coincidence, even under a few years.
+    if len(fish) > 2 and fish.any() and np.allclose(fish[-1], fish[:-1].sum(axis=0)):
+        raise block.refusal("This row is the sum of those above it.", cure, (int(rows[-1]), 0))

@@ -1,20 +1,19 @@
 """The harvest analysis, from checked tables to its report."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
 from xlpva.analyses.analysis import Analysis, Caution, Findings, Inputs, Progress, Step, Work
 from xlpva.analyses.ap_workbook.populations import chosen_names
 from xlpva.analyses.harvest import layout, policy_report
-from xlpva.analyses.harvest.grid import OFFSHORE, TERMINAL, TOTALS, Grid, totals_of
-from xlpva.analyses.harvest.inputs import Timeline, ages_in, policies_in, timeline_in
+from xlpva.analyses.harvest.grid import TOTALS, Grid, totals_of
 from xlpva.analyses.harvest.settings import HarvestSettings
+from xlpva.analyses.harvest.study import Study, study_of
 from xlpva.analyses.harvest.trials import trials_of
 from xlpva.errors import InputError
-from xlpva.models.harvest.policy import Policy
-from xlpva.models.harvest.stock import Stock
 from xlpva.report.common_tables import POPULATION
 from xlpva.report.report import FISH, Brief, Field, Report, ResultTable, records
 
@@ -33,66 +32,29 @@ HARVEST = Step(
 _UNSETTLED = 0.02
 
 
-@dataclass(frozen=True)
-class _Checked:
-    stock: Stock
-    policy_stock: Stock
-    policies: dict[str, Policy]
-    timeline: Timeline
-
-
 def prepare(inputs: Inputs, findings: Findings) -> Work:
     settings: HarvestSettings = inputs.settings.values
     chosen_names([settings.population], inputs.populations, findings)
     checked = None
     try:
-        checked = _checked(inputs) if layout.AGES.sheet in inputs.tables else None
+        checked = study_of(inputs, findings) if layout.AGES.sheet in inputs.tables else None
     except InputError as error:
         findings.problems += error.problems
 
-    def work(_: Progress) -> Report:
+    def work(progress: Progress) -> Report:
         assert checked, "a job with problems is never run"
-        return _report(checked, settings, findings)
+        return _report(checked, settings, findings, progress)
 
     return work
 
 
-def _checked(inputs: Inputs) -> _Checked:
-    settings: HarvestSettings = inputs.settings.values
-    own, policies, early = (inputs.tables.get(each.sheet) for each in layout.TABLES[1:])
-    ages = ages_in(inputs.tables[layout.AGES.sheet], settings.first_adult_age, needs_abundance=True)
-    stock = Stock(ages, settings.alpha or 1, settings.beta or 1)
-    timeline = timeline_in(early, settings.policy_years)
-    policy_stock = replace(stock, alpha=settings.policy_alpha or stock.alpha)
-    if own and own.rows:
-        lag = min(row.get("age") or 1 for row in own.rows)
-        known = [row.get("parent_spawners") for row in timeline.early[:lag]]
-        is_started = len(known) == lag and None not in known
-        own_ages = ages_in(own, settings.first_adult_age, needs_abundance=not is_started)
-        if own_ages.age[0] != ages.age[0] and not settings.policy_alpha:
-            what = f"{own.sheet} starts at another age, which needs an alpha of its own."
-            raise InputError(
-                [inputs.settings.problem(["policy_alpha"], what, "Fill in Policy alpha.")]
-            )
-        policy_stock = replace(policy_stock, ages=own_ages)
-    years = timeline.years
-    for name, given, last in (
-        ("poor_years", settings.poor_years or (), years[-1]),
-        ("first_judged_year", [settings.first_judged_year or years[0]], years[-2]),
-    ):
-        if policies and policies.rows and not all(years[0] <= year <= last for year in given):
-            what, cure = "A year is outside the policies' run.", f"Use {years[0]} to {last}."
-            raise InputError([inputs.settings.problem([name], what, cure)])
-    return _Checked(
-        stock, policy_stock, policies_in(policies, timeline) if policies else {}, timeline
-    )
-
-
-def _report(checked: _Checked, settings: HarvestSettings, findings: Findings) -> Report:
+def _report(
+    checked: Study, settings: HarvestSettings, findings: Findings, progress: Progress
+) -> Report:
     grid, timeline = Grid.of(checked.stock, settings), checked.timeline
     for topic, text in _cautions(grid):
         findings.warn(None, topic, text)
-    trials = trials_of(checked.policy_stock, checked.policies, timeline, settings)
+    trials = trials_of(checked, settings, partial(progress, "Comparing the policies"))
     charts, low_risk = [*grid.charts(), *policy_report.policy_charts(trials, timeline)], None
     if settings.two_ages and settings.policy_betas:
         low_risk = policy_report.low_risk_row(settings.two_ages, settings.policy_betas)
@@ -106,7 +68,7 @@ def _report(checked: _Checked, settings: HarvestSettings, findings: Findings) ->
             _summary(grid, low_risk),
             grid.map("yield_map", "Total landings", grid.last.landings, FISH),
             grid.map("ocean_share_map", "The ocean's share of landings", shares, "0%"),
-            policy_report.policies_table(trials, settings),
+            policy_report.policies_table(trials, timeline, settings),
             policy_report.low_risk_table(low_risk),
             grid.totals(),
             grid.by_age(grid.last, "grid", grid.when),
@@ -120,10 +82,10 @@ def _report(checked: _Checked, settings: HarvestSettings, findings: Findings) ->
 
 def _summary(grid: Grid, low_risk: dict[str, float] | None) -> ResultTable:
     goal = replace(policy_report.LOW_RISK_FIELDS[0], on_sheet=bool(low_risk))
-    shown = [Field("when", "When"), OFFSHORE, TERMINAL, *TOTALS]
+    shown = [Field("when", "When"), *grid.rate_fields, *TOTALS]
     fields = [POPULATION, *(replace(each, brief=Brief.ALWAYS) for each in shown), goal]
     rows = (
-        max(grid.rows(fates), key=lambda row: row["total_landings"])
+        grid.best_row(fates)
         | {"population": grid.settings.population, "when": when}
         | (low_risk or {})
         for when, fates in ((grid.when, grid.last), ("at equilibrium", grid.settled))
@@ -144,7 +106,16 @@ def _summary(grid: Grid, low_risk: dict[str, float] | None) -> ResultTable:
 def _cautions(grid: Grid) -> Iterator[Caution]:
     last, settled = grid.last.landings, grid.settled.landings
     if not settled.any():
-        yield "no sustained yield", "No pair of rates gives any yield at equilibrium."
+        yield (
+            "no sustained yield",
+            "No pair of rates gives any yield at equilibrium. Check Alpha, or try lower rates.",
+        )
+        return
+    if last.max() < 1:
+        yield (
+            "no landings",
+            f"No pair of rates lands a fish {grid.when}. Check Beta against the Initial abundance.",
+        )
         return
     best = np.unravel_index(last.argmax(), last.shape)
     if abs(last[best] - settled[best]) > _UNSETTLED * last[best]:

@@ -1,6 +1,6 @@
 """Every pair of rates: its tables, maps and charts."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -10,7 +10,7 @@ from xlpva.models.arrays import Floats
 from xlpva.models.cohort import ratio
 from xlpva.models.harvest.fishing_year import Fates, parents_of
 from xlpva.models.harvest.stock import Stock, after_years, at_equilibrium
-from xlpva.report.plotting import BLUE, GREEN, INK, ORANGE, plotted
+from xlpva.report.plotting import plotted
 from xlpva.report.report import (
     FISH,
     Axis,
@@ -41,7 +41,13 @@ TOTALS = [
     Field("river_share", "River share", "0%", "Of landings"),
     Field("adult_escapement", "Adult escapement", FISH),
 ]
-_MOST_LINES = 7
+_MOST_LINES = 5
+_SPLIT = {
+    "Ocean landings": "offshore_landings",
+    "River landings": "terminal_landings",
+    "All landings": "total_landings",
+    "Adult escapement": "adult_escapement",
+}
 
 
 def totals_of(stock: Stock, fates: Fates) -> dict[str, Floats]:
@@ -79,6 +85,21 @@ class Grid:
     def when(self) -> str:
         return f"in year {self.settings.years}"
 
+    @property
+    def places(self) -> int:
+        """The decimals that show every rate."""
+        rates = np.r_[self.offshore[:, 0], self.terminal[0]]
+        return next((n for n in (2, 3) if np.allclose(rates.round(n), rates, 0, 1e-9)), 4)
+
+    @property
+    def rate_fields(self) -> list[Field]:
+        return [replace(each, style="0." + "0" * self.places) for each in (OFFSHORE, TERMINAL)]
+
+    def best_row(self, fates: Fates) -> dict[str, Any]:
+        """No pair is the best where none lands a fish."""
+        best = max(self.rows(fates), key=lambda row: row["total_landings"])
+        return best if best["total_landings"] >= 1 else {"total_landings": 0.0}
+
     def rows(self, fates: Fates) -> list[dict[str, Any]]:
         """One for each pair of rates."""
         columns = totals_of(self.stock, fates) | {
@@ -96,7 +117,7 @@ class Grid:
             "offshore_rate": self.offshore[..., None],
             "terminal_rate": self.terminal[..., None],
         }
-        shape, fields = fates.escapement.shape, [OFFSHORE, TERMINAL, *BY_AGE]
+        shape, fields = fates.escapement.shape, [*self.rate_fields, *BY_AGE]
         rows = rows_of(
             **{each: np.broadcast_to(values, shape).ravel() for each, values in columns.items()}
         )
@@ -114,7 +135,7 @@ class Grid:
 
     def totals(self) -> ResultTable:
         fields = [
-            *(OFFSHORE, TERMINAL),
+            *self.rate_fields,
             Field("offshore_landings", "Offshore landings", FISH),
             Field("terminal_landings", "Terminal landings", FISH),
             *TOTALS,
@@ -135,15 +156,18 @@ class Grid:
     def map(self, name: str, title: str, values: Floats, style: str) -> ResultTable:
         columns = {f"terminal_{rate:g}": rate for rate in self.terminal[0]}
         fields = [
-            OFFSHORE,
-            *(Field(n, f"{rate:g}", style, "Terminal rate") for n, rate in columns.items()),
+            self.rate_fields[0],
+            *(
+                Field(n, f"{rate:.{self.places}f}", style, "Terminal rate")
+                for n, rate in columns.items()
+            ),
         ]
         landings, top = self.last.landings, np.nanmax(values, initial=0) or 1
-        is_best = (landings >= self.settings.best_share * landings.max()) & (landings > 0)
+        is_best = (landings >= self.settings.best_share * landings.max()) & (landings >= 1)
         places = {rate: row for row, rate in enumerate(self.offshore[:, 0])}
 
         def heat(record: Record, field: Field) -> Heat | None:
-            if field is OFFSHORE or record[field.name] is None:
+            if field.name == OFFSHORE.name or record[field.name] is None:
                 return None
             at = places[record[OFFSHORE.name]], list(columns).index(field.name)
             return Heat(float(values[at] / top), bool(is_best[at]))
@@ -170,18 +194,17 @@ class Grid:
         fish = Axis(title=f"Fish {self.when}", style=FISH, low=0)
         lines = [
             plotted(
-                f"Offshore {offshore[row]:g}", self.terminal[row], landings[row], "line", colour
+                f"Offshore {offshore[row]:g}",
+                self.terminal[row],
+                landings[row],
+                "line",
+                colour,
             )
             for colour, row in enumerate(shown)
         ]
         split = [
             plotted(name, offshore, totals[column][ridge], "joined points", colour)
-            for name, column, colour in (
-                ("All landings", "total_landings", INK),
-                ("Ocean", "offshore_landings", BLUE),
-                ("River", "terminal_landings", ORANGE),
-                ("Adult escapement", "adult_escapement", GREEN),
-            )
+            for colour, (name, column) in enumerate(_SPLIT.items())
         ]
         return [
             Chart(
@@ -191,7 +214,7 @@ class Grid:
                 series=lines,
             ),
             Chart(
-                title="Ocean and river, each at the best terminal rate",
+                title="Each offshore rate, with its best terminal rate",
                 x=_rate_axis("Offshore", self.offshore),
                 y=fish,
                 series=split,
@@ -200,4 +223,4 @@ class Grid:
 
 
 def _rate_axis(fishery: str, rates: Floats) -> Axis:
-    return Axis(title=f"{fishery} rate", style="0.00", low=float(rates.min()))
+    return Axis(title=f"{fishery} harvest rate", style="0.00", low=float(rates.min()))

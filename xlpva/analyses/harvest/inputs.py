@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from xlpva.analyses.ap_workbook.named_rows import folded
 from xlpva.analyses.ap_workbook.yearly_rows import yearly_rows
 from xlpva.analyses.harvest.layout import AGES
 from xlpva.errors import InputError, Problem
@@ -33,13 +34,19 @@ def ages_in(table: Table, first_adult_age: int, *, needs_abundance: bool) -> Age
     elif not problems and rows[-1].get("maturity_rate") != 1:
         problems.append(
             table.problem(
-                rows[-1], "maturity_rate", "The oldest age does not all mature.", "Enter 1."
+                rows[-1],
+                "maturity_rate",
+                "The oldest age does not all mature.",
+                "Enter 1, or add an older age.",
             )
         )
     elif not problems and rows[-1].get("age") < first_adult_age:
         problems.append(
             table.problem(rows[-1], "age", "No age is an adult.", "Lower First adult age.")
         )
+    elif not problems and needs_abundance and not by_age.values("initial_abundance").any():
+        what, cure = "There are no fish to start from.", "Enter each age's initial abundance."
+        problems.append(table.problem(rows[0], "initial_abundance", what, cure))
     if problems:
         raise InputError(problems)
     values = {name: np.nan_to_num(by_age.values(name)) for name in names}
@@ -51,6 +58,11 @@ class Timeline:
     years: range
     early: list[Row]
     """The first of those years."""
+
+    def unspawned(self, lag: int) -> list[int]:
+        """The years whose recruits have no parents, and so are the initial abundance."""
+        given = {row.get("year") for row in self.early if not row.is_blank("parent_spawners")}
+        return [year for year in self.years[:lag] if year not in given]
 
 
 def timeline_in(table: Table | None, length: int) -> Timeline:
@@ -70,10 +82,14 @@ def timeline_in(table: Table | None, length: int) -> Timeline:
 
 def policies_in(table: Table, timeline: Timeline) -> dict[str, Policy]:
     problems = [each for row in table.rows for each in _policy_problems(table, row, timeline)]
-    names = [row.get("policy") for row in table.rows]
-    if len(names) > MOST_POLICIES or len(set(names)) < len(names):
-        what, cure = "A name is repeated, or there are too many.", f"Give up to {MOST_POLICIES}."
-        problems.append(table.problem(table.rows[-1], "policy", what, cure))
+    firsts: dict[str, Row] = {}
+    for row in table.rows:
+        if (name := row.get("policy")) and firsts.setdefault(folded(name), row) is not row:
+            what = f"{name} is already in row {firsts[folded(name)].number}."
+            problems.append(table.problem(row, "policy", what, "Rename or delete one."))
+    if len(table.rows) > MOST_POLICIES:
+        what, cure = f"There are {len(table.rows)} policies.", f"Give up to {MOST_POLICIES}."
+        problems.append(table.problem(table.rows[MOST_POLICIES], "policy", what, cure))
     if problems:
         raise InputError(problems)
     policies = {}
@@ -87,24 +103,35 @@ def policies_in(table: Table, timeline: Timeline) -> dict[str, Policy]:
 def _policy_problems(table: Table, row: Row, timeline: Timeline) -> list[Problem]:
     rates, probing = ["offshore_rate", "terminal_rate"], ["probing_goal", "probing_run"]
     problems = [*row.problems, *table.blanks(row, ["policy"])]
-    if row.is_blank("goal"):
+    if all(map(row.is_blank, ["goal", *rates])):
+        what = "This policy has no escapement goal and no rates."
+        problems.append(table.problem(row, "goal", what, "Enter a goal, or both rates."))
+    elif row.is_blank("goal"):
         problems += table.blanks(row, rates)
     elif not all(map(row.is_blank, [*rates, "floor"])):
         what, cure = (
-            "It has a goal as well as a rate or a floor.",
-            "With rates, use only the floor.",
+            "This policy has a goal as well as a rate or a floor.",
+            "Clear them; or, to fish at rates, move the goal to Escapement floor.",
         )
         problems.append(table.problem(row, "goal", what, cure))
     if not all(map(row.is_blank, [*probing, "probing_years"])):
         problems += table.blanks(row, probing)
         if row.values.get("probing_goal", np.inf) <= (row.get("goal") or row.get("floor") or 0):
             problems.append(
-                table.problem(row, "probing_goal", "It is not a raised goal.", "Raise it.")
+                table.problem(
+                    row,
+                    "probing_goal",
+                    "Probing goal is not a raised goal.",
+                    "Enter more than the policy's own goal or floor.",
+                )
             )
     years = timeline.years[len(timeline.early) :]
     problems += [
         table.problem(
-            row, name, "A year is not one of the policy's.", f"Use {years[0]} to {years[-1]}."
+            row,
+            name,
+            "A year here is outside the policies' years.",
+            f"Use {years[0]} to {years[-1]}.",
         )
         for name in ("probing_years", "closed_years")
         if not set(row.get(name) or ()) <= set(years)

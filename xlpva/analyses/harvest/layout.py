@@ -73,7 +73,7 @@ EARLY_YEARS = TableDefinition(
     sheet="Early years",
     description=(
         "Optional. The years before any policy starts, with none missing. Without them, the "
-        "policies start in year 1."
+        "policies start in year 1. Parent spawners are those of that year's recruits."
     ),
     required=False,
     columns=(

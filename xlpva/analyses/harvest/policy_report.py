@@ -11,8 +11,18 @@ from xlpva.analyses.harvest.settings import HarvestSettings
 from xlpva.analyses.harvest.trials import RECOVERY_YEARS, Trial
 from xlpva.models.arrays import Floats
 from xlpva.models.harvest.low_risk import TwoAges
+from xlpva.phrases import counted
 from xlpva.report.plotting import BLUE, INK, plotted, years_axis
-from xlpva.report.report import FISH, PERCENT, Axis, Chart, Field, ResultTable, records, rows_of
+from xlpva.report.report import (
+    FISH,
+    PERCENT,
+    Axis,
+    Chart,
+    Field,
+    ResultTable,
+    records,
+    rows_of,
+)
 
 _CAPACITY = Field("capacity", "Capacity (1/beta)", FISH)
 _CASE = [Field("recruitment", "Recruitment"), _CAPACITY, Field("policy", "Policy")]
@@ -25,8 +35,13 @@ def _case(trial: Trial) -> dict[str, Any]:
     return {"recruitment": recruitment, "capacity": 1 / trial.beta, "policy": trial.policy}
 
 
-def policies_table(trials: Sequence[Trial], settings: HarvestSettings) -> ResultTable:
-    after = f"The {RECOVERY_YEARS} years after the first poor one"
+def policies_table(
+    trials: Sequence[Trial], timeline: Timeline, settings: HarvestSettings
+) -> ResultTable:
+    first, last = settings.first_judged_year or timeline.years[0], timeline.years[-1]
+    start, poor = timeline.years[len(timeline.early)], min(settings.poor_years or [last])
+    after = f"Means, {poor + 1}-{min(poor + RECOVERY_YEARS, last)}" * (poor < last)
+    early = f" The policies start in {start}, as does the lowest escapement." * (first < start)
     fields = [
         *_CASE,
         Field("yield_mean", "Mean yield", FISH, "Landings", key_result=True),
@@ -35,23 +50,25 @@ def policies_table(trials: Sequence[Trial], settings: HarvestSettings) -> Result
         Field("escapement_sd", "Escapement deviation", FISH, "Adult spawners"),
         Field("lowest_escapement", "Lowest escapement", FISH, "Adult spawners"),
         Field("closed_years", "Closed years", "0.0"),
-        Field("yield_after", "Yield afterward", FISH, after, on_sheet=bool(settings.poor_years)),
+        Field("yield_after", "Yield afterward", FISH, after, on_sheet=bool(after)),
         Field(
             "escapement_after",
             "Escapement afterward",
             FISH,
             after,
-            on_sheet=bool(settings.poor_years),
+            on_sheet=bool(after),
         ),
+        Field("probed_years", "Probed years", "0.0"),
     ]
     return ResultTable(
         name="policies",
         sheet="Policy results",
         title="The policies compared",
         description=(
-            "Each figure is taken over the years of one run, then averaged over "
-            f"{settings.runs:,} runs. All policies meet the same random years, and know each "
-            "year's abundance exactly, which flatters goals and floors."
+            f"Each figure is taken over years {first}-{last} of one run, then averaged over "
+            f"{counted(settings.runs, 'run')}.{early} Deviations are standard deviations between "
+            "years. All policies meet the same random years, and know each year's abundance "
+            "exactly, which flatters goals and floors."
         ),
         fields=fields,
         records=records(fields, (_case(each) | each.figures for each in trials)),

@@ -9,14 +9,13 @@ from xlpva.analyses import simulation_settings as simulation
 from xlpva.analyses.harvest.layout import ANY_YEAR
 from xlpva.models.arrays import Floats
 from xlpva.models.harvest.low_risk import TwoAges
-from xlpva.models.rer import rate_grid
 from xlpva.tables.kinds import FRACTION, ListOf, Number, Text
 from xlpva.tables.settings import Conflict, Settings, setting
 
 _STOCK, _GRID, _POLICIES, _LOW_RISK = "Stock", "Grid of rates", "Policies", "Low-risk goal"
 ALPHA, BETA = Number(0, 1e6, above_low=True), Number(1e-10, 1)
 MORTALITY = Number(0, 5, "an instantaneous rate")
-_MOST_RATES, _MOST_POLICY_YEARS = 101, 10**7
+_MOST_RATES, _FINEST_STEP, _MOST_POLICY_YEARS = 101, 0.001, 10**7
 
 
 def _grid(label: str) -> Any:
@@ -33,7 +32,9 @@ class HarvestSettings(Settings):
     alpha: float | None = setting(
         None, "Alpha", ALPHA, "Recruits at the youngest age are alpha P exp(-beta P).", _STOCK
     )
-    beta: float | None = setting(None, "Beta", BETA, "1 over the spawners' capacity.", _STOCK)
+    beta: float | None = setting(
+        None, "Beta", BETA, "1 over the capacity, which is the P that gives most recruits.", _STOCK
+    )
     first_adult_age: int = setting(
         3,
         "First adult age",
@@ -46,16 +47,26 @@ class HarvestSettings(Settings):
     terminal_grid: tuple[float, ...] = _grid("Terminal grid")
     years: int = _years(60, "Years", "The grid shows this year, and equilibrium.", _GRID)
     best_share: float = setting(
-        0.98, "Best share", FRACTION, "The map marks yields this near the greatest.", _GRID
+        0.98,
+        "Best share",
+        FRACTION,
+        "The maps box yields of at least this share of the greatest.",
+        _GRID,
     )
 
     policy_alpha: float | None = setting(
-        None, "Policy alpha", ALPHA, "For the youngest of the Time series ages.", _POLICIES
+        None,
+        "Policy alpha",
+        ALPHA,
+        "For the youngest of the Time series ages. Blank for Alpha.",
+        _POLICIES,
     )
     policy_betas: tuple[float, ...] | None = setting(
         None, "Policy betas", ListOf(BETA), "Alternative capacities. Blank for Beta.", _POLICIES
     )
-    policy_years: int = _years(40, "Policy years", "With the early years.", _POLICIES)
+    policy_years: int = _years(
+        40, "Policy years", "The length of a run, counting any Early years.", _POLICIES
+    )
     first_judged_year: int | None = setting(
         None, "First judged year", ANY_YEAR, "Blank to judge all years, early ones too.", _POLICIES
     )
@@ -103,7 +114,7 @@ class HarvestSettings(Settings):
 
     def rates(self, name: str) -> Floats:
         low, high, step = getattr(self, name)
-        return np.asarray(np.round(low + rate_grid(high - low, step), 10))
+        return np.asarray(np.round(np.linspace(low, high, round((high - low) / step) + 1), 10))
 
     def conflicts(self) -> Iterator[Conflict]:
         for name in ("alpha", "beta"):
@@ -111,9 +122,15 @@ class HarvestSettings(Settings):
                 yield (name,), f"{name.capitalize()} has no value.", "Enter one."
         for name in ("offshore_grid", "terminal_grid"):
             low, high, step = given if len(given := getattr(self, name)) == 3 else (0, 0, 0)
-            if not (step and 0 <= (high - low) / step < _MOST_RATES):
-                what = f"{self.declared()[name].label} is not a lowest rate, a highest and a step."
+            label = self.declared()[name].label
+            steps = round((high - low) / step, 6) if step >= _FINEST_STEP else -1
+            if not 0 <= steps < _MOST_RATES:
+                what = f"{label} is not a lowest rate, a highest and a step."
                 yield (name,), what, f"Give those three, for up to {_MOST_RATES} rates."
+            elif steps % 1:
+                # Most likely a list of three rates.
+                what = f"{label} does not get from {low:g} to {high:g} in steps of {step:g}."
+                yield (name,), what, "Give a lowest rate, a highest, and a step that fits."
         if self.runs * self.policy_years > _MOST_POLICY_YEARS:
             what = f"Runs times policy years is over the limit of {_MOST_POLICY_YEARS:,}."
             yield ("runs", "policy_years"), what, "Use fewer of either."
@@ -123,8 +140,8 @@ class HarvestSettings(Settings):
         if self.two_ages and not self.two_ages.has_surplus:
             yield (
                 ("low_risk_alpha",),
-                "That stock has no surplus, even unfished.",
-                "Check its alpha.",
+                "The low-risk stock has no surplus, even unfished.",
+                "Raise Low risk alpha, or lower Low risk mortality.",
             )
 
     def idle(self) -> Iterator[tuple[str, str]]:

@@ -49,7 +49,9 @@ def prepare(inputs: Inputs, findings: Findings) -> Work:
         if not (stocks and returns and rates):
             return None
         broods = broods_of(stocks, row, returns, rates, findings)
-        triggers.extend(trigger_rows(broods, passage, row.get("prespawner_level"), settings))
+        triggers.extend(
+            trigger_rows(broods, passage, row.get("prespawner_level"), settings, findings)
+        )
         return broods
 
     names = chosen_names(list(listed), inputs.populations, findings) if listed else []

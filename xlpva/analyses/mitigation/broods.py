@@ -1,4 +1,4 @@
-"""A stock's broods: their recruits, scaled to the benchmark's survival."""
+"""A stock's broods, worked back from their returns to age-3 recruits."""
 
 from dataclasses import dataclass
 
@@ -6,13 +6,16 @@ import numpy as np
 
 from xlpva.analyses.analysis import Findings
 from xlpva.analyses.ap_workbook.yearly_rows import YearlyRows
+from xlpva.analyses.mitigation.benchmarks import Benchmark, benchmark_of
 from xlpva.analyses.mitigation.layout import RATED_AGES
 from xlpva.analyses.mitigation.returns import returns_by_age
 from xlpva.errors import InputError
 from xlpva.models.arrays import Flags, Floats, Integers
 from xlpva.models.mitigation import Fishing, LifeHistory, age3_recruits
-from xlpva.phrases import spans
+from xlpva.phrases import counted, spans
 from xlpva.tables.table import Row, Table
+
+_MOST_STRAYS = 0.5
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -24,19 +27,10 @@ class Broods:
     recruits: Floats
     complete: Flags
     survival: Floats
-    scalar: Floats
-    benchmark: float
-    benchmark_survival: float
-    benchmark_broods_survival: float
-    """These three are NaN where they are not known."""
+    benchmark: Benchmark
     run_years: Integers
     by_age: Floats
     is_split: Flags
-
-    @property
-    def judged(self) -> Floats:
-        """Scaled recruits; NaN for a brood that is incomplete or has no survival."""
-        return np.where(self.complete, self.recruits * self.scalar, np.nan)
 
 
 def broods_of(
@@ -50,7 +44,8 @@ def broods_of(
     inside = (places >= 0) & (places < len(by_age))
     by_brood = np.where(inside, by_age[np.clip(places, 0, len(by_age) - 1), ages - 3], np.nan)
     seen = np.where(np.isnan(by_brood).all(axis=1), np.nan, 1)
-    recruits, catch = age3_recruits(np.nan_to_num(by_brood), life, _fishing(rates, ages))
+    fishing = _fishing(name, rates, ages, ~np.isnan(by_brood), findings)
+    recruits, catch = age3_recruits(np.nan_to_num(by_brood), life, fishing)
     complete = np.asarray(~np.isnan(by_brood).any(axis=1))
     if not complete.all():
         text = f"Brood {spans(years[~complete])} has ages outside the returns, and is not judged."
@@ -59,24 +54,6 @@ def broods_of(
         findings.warn(
             name, "broods without rates", f"Brood {spans(lost)} left out: it has no rates."
         )
-    survival, model_brood = rates.values("survival"), stock.get("model_brood_year")
-    chosen = survival[np.isin(years, stock.get("benchmark_broods") or ())]
-    if len(chosen) != len(stock.get("benchmark_broods") or ()) or np.isnan(chosen).any():
-        what, cure = "A benchmark brood has no survival.", f"Enter it on {rates.table.sheet}."
-        raise InputError([stocks.problem(stock, "benchmark_broods", what, cure)])
-    typical = float(np.exp(np.log(chosen).mean())) if len(chosen) else np.nan
-    benchmark_survival = stock.values.get("benchmark_survival", typical)
-    unscaled = np.isin(years, [model_brood or 0, *(stock.get("unscaled_broods") or ())])
-    modelled = recruits[complete & (years == model_brood)]
-    benchmark = stock.values.get(
-        "benchmark_age3_recruits", modelled[0] if len(modelled) else np.nan
-    )
-    if np.isnan(benchmark + benchmark_survival):
-        findings.warn(
-            name,
-            "no benchmark",
-            "It lacks benchmark recruits or survival, so few or no broods are judged.",
-        )
     return Broods(
         name=name,
         years=years,
@@ -84,11 +61,10 @@ def broods_of(
         catch=catch * seen,
         recruits=recruits * seen,
         complete=complete,
-        survival=survival,
-        scalar=np.where(unscaled, 1, benchmark_survival / survival),
-        benchmark=benchmark,
-        benchmark_survival=benchmark_survival,
-        benchmark_broods_survival=typical,
+        survival=rates.values("survival"),
+        benchmark=benchmark_of(
+            stocks, stock, rates, np.where(complete, recruits, np.nan), findings
+        ),
         run_years=returns.years,
         by_age=by_age,
         is_split=is_split,
@@ -103,10 +79,13 @@ def _life_history(stocks: Table, stock: Row) -> LifeHistory:
     both = {"survivals": survivals, "catch_survivals": stock.get("catch_survivals") or survivals}
     for column in [name for name, each in both.items() if len(each) != steps][:1] * (not problems):
         what, cure = (
-            f"It needs {steps} values.",
-            "Give the survival from each age to the next, from 3.",
+            f"With an Oldest age of {steps + 3}, this needs {counted(steps, 'value')}.",
+            "Give the survival from each age to the next, from 3." if steps else "Clear it.",
         )
         problems.append(stocks.problem(stock, column, what, cure))
+    if stock.get("oldest_age") == 3 and stock.get("matures_first"):
+        what = "With one age, fish that mature first would never meet the ocean fishery."
+        problems.append(stocks.problem(stock, "matures_first", what, "Enter no, as for coho."))
     if problems:
         raise InputError(problems)
     return LifeHistory(
@@ -117,29 +96,43 @@ def _life_history(stocks: Table, stock: Row) -> LifeHistory:
     )
 
 
-def _fishing(rates: YearlyRows, ages: Integers) -> Fishing:
+def _fishing(
+    name: str, rates: YearlyRows, ages: Integers, seen: Flags, findings: Findings
+) -> Fishing:
+    """`seen` is by brood and age. No rate is needed beyond a brood's oldest return."""
     table, rated = rates.table, np.minimum(ages, RATED_AGES[-1])
-    needed = [f"{name}{age}" for name in ("ocean", "river") for age in sorted(set(rated))]
-    # A blank is a default only where the whole column is: elsewhere it is a gap.
-    needed += [f"tr{age}" for age in set(rated) if not np.isnan(rates.values(f"tr{age}")).all()]
-    problems = [problem for row in rates.rows for problem in table.blanks(row, needed)]
+    ocean, river, deaths = (
+        np.column_stack([rates.values(f"{each}{age}") for age in rated])
+        for each in ("ocean", "river", "tr")
+    )
     entering, strays = rates.values("hatchery_entry_fraction"), rates.values("stray_rate")
-    unknown = np.isnan(entering) & np.isnan(strays)
-    for row, is_odd in zip(
-        rates.rows, ~np.isnan(entering + strays) | (unknown & ~unknown.all()), strict=True
-    ):
-        if is_odd:
-            what = "It needs one of a stray rate and a hatchery entry fraction."
+    # A blank is a default only where the whole column is: elsewhere it is a gap.
+    has_deaths, has_strays = ~np.isnan(deaths).all(axis=0), ~np.isnan([entering, strays]).all()
+    reached = np.cumsum(seen[:, ::-1], axis=1)[:, ::-1] > 0
+    problems = []
+    for row, own in zip(rates.rows, reached, strict=True):
+        needed = [f"{each}{age}" for each in ("ocean", "river") for age in rated[own]]
+        problems += table.blanks(row, [*needed, *(f"tr{age}" for age in rated[own & has_deaths])])
+        given = sum(not row.is_blank(each) for each in ("hatchery_entry_fraction", "stray_rate"))
+        if given > 1 or (not given and has_strays and own.any()):
+            what = "This brood needs one of a stray rate and a hatchery entry fraction."
             problems.append(table.problem(row, "stray_rate", what, "Enter one, and not both."))
     if problems:
         raise InputError(problems)
-    ocean, river, deaths = (
-        np.column_stack([rates.values(f"{name}{age}") for age in rated])
-        for name in ("ocean", "river", "tr")
-    )
+    if not has_deaths.all():
+        text = f"With no T/R at age {spans(ages[~has_deaths])}, there are no incidental deaths."
+        findings.note(name, text)
+    if not has_strays:
+        findings.note(name, "With no stray rate, every fish was taken to reach the facility.")
+    if (high := strays > _MOST_STRAYS).any():
+        text = (
+            f"Most of brood {spans(rates.years[high])} strayed. If that is the share that "
+            "entered, move it to Hatchery entry fraction."
+        )
+        findings.warn(name, "high stray rate", text)
     return Fishing(
-        ocean=ocean,
-        river=river,
+        ocean=np.nan_to_num(ocean),
+        river=np.nan_to_num(river),
         deaths_per_landing=np.nan_to_num(deaths, nan=1),
         entering=np.where(np.isnan(entering), 1 - np.nan_to_num(strays), entering),
     )

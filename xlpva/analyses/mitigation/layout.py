@@ -51,9 +51,7 @@ STOCKS = TableDefinition(
         _survivals(
             "survivals", "Survivals", "From each age to the next: 0.8, 0.7, 0.8 for Chinook."
         ),
-        _survivals(
-            "catch_survivals", "Catch survivals", "The same, for the catch. Blank for those."
-        ),
+        _survivals("catch_survivals", "Catch survivals", "For the catch. Blank for the Survivals."),
         *(
             Column(name, heading, kind, note, unit, _BENCHMARK)
             for name, heading, kind, unit, note in (
@@ -61,7 +59,7 @@ STOCKS = TableDefinition(
                 (
                     "benchmark_age3_recruits",
                     "Benchmark recruits",
-                    FISH,
+                    replace(FISH, above_low=True),
                     "fish",
                     "Blank for the model brood's.",
                 ),
@@ -135,7 +133,7 @@ RATES = TableDefinition(
     sheet="Brood rates",
     description=(
         "One row for each brood. Age 6 takes the rates of age 5. T/R is all ocean fishing deaths "
-        "per landed fish; blank for 1."
+        "per landed fish; blank for 1. Ages yet to return may be left blank."
     ),
     frozen_columns=2,
     columns=(

@@ -1,13 +1,20 @@
 """The mitigation analysis's tables and charts."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from xlpva.analyses.mitigation.broods import Broods
 from xlpva.analyses.mitigation.layout import AGES
-from xlpva.analyses.mitigation.triggers import BOTH, SCALED, MitigationSettings, verdicts
+from xlpva.analyses.mitigation.triggers import (
+    BOTH,
+    PER_PARENT,
+    SCALED,
+    MitigationSettings,
+    verdicts,
+)
 from xlpva.report.common_tables import warnings_about
 from xlpva.report.plotting import BLUE, INK, ORANGE, plotted, years_axis
 from xlpva.report.report import FISH, Axis, Brief, Chart, Field, Note, ResultTable, records, rows_of
@@ -26,6 +33,7 @@ def summary_table(
     names: Sequence[str], stocks: Mapping[str, Broods], triggers: Rows, notes: Sequence[Note]
 ) -> ResultTable:
     latest, always = "The latest window that can be judged", Brief.ALWAYS
+    passage = always if any(each["series"] == BOTH for each in triggers) else Brief.NEVER
     fields = [
         STOCK,
         Field("benchmark_age3_recruits", "Benchmark recruits", FISH, "Benchmark", brief=always),
@@ -35,8 +43,8 @@ def summary_table(
         Field("broods_meeting", "Broods that meet it", "0", brief=always, key_result=True),
         Field("last_brood", "Last brood", "0", latest, brief=always),
         Field("passes", "Recruits pass", band=latest, brief=always, key_result=True),
-        Field("passage_last_brood", "Passage brood", "0", latest),
-        Field("passage_passes", "Passage passes", band=latest),
+        Field("passage_last_brood", "Passage brood", "0", latest, brief=passage),
+        Field("passage_passes", "Passage passes", band=latest, brief=passage, key_result=True),
         Field("warnings", "Warnings", "0"),
     ]
     rows = []
@@ -47,11 +55,11 @@ def summary_table(
                 if (each["stock"], each["series"]) == (name, series) and each["passes"] is not None:
                     row |= {prefix + column: each[column] for column in ("last_brood", "passes")}
         if broods := stocks.get(name):
-            meets = _meets(broods)
+            meets = broods.benchmark.is_met
             row |= {
-                "benchmark_age3_recruits": broods.benchmark,
-                "benchmark_survival": broods.benchmark_survival,
-                "benchmark_broods_survival": broods.benchmark_broods_survival,
+                "benchmark_age3_recruits": broods.benchmark.recruits,
+                "benchmark_survival": broods.benchmark.survival,
+                "benchmark_broods_survival": broods.benchmark.broods_survival,
                 "broods_judged": (~np.isnan(meets)).sum(),
                 "broods_meeting": (meets == 1).sum(),
             }
@@ -68,10 +76,6 @@ def summary_table(
         fields=fields,
         records=records(fields, rows),
     )
-
-
-def _meets(broods: Broods) -> Any:
-    return (broods.judged >= broods.benchmark) + 0 * (broods.judged + broods.benchmark)
 
 
 def recruits_table(stocks: Mapping[str, Broods]) -> ResultTable:
@@ -99,9 +103,9 @@ def recruits_table(stocks: Mapping[str, Broods]) -> ResultTable:
             age3_recruits=each.recruits,
             complete=each.complete,
             observed_survival=each.survival,
-            scalar=each.scalar,
-            scaled_recruits=each.recruits * each.scalar,
-            meets_benchmark=verdicts(_meets(each)),
+            scalar=each.benchmark.scalar,
+            scaled_recruits=each.recruits * each.benchmark.scalar,
+            meets_benchmark=verdicts(each.benchmark.is_met),
         )
     )
     return ResultTable(
@@ -117,21 +121,23 @@ def recruits_table(stocks: Mapping[str, Broods]) -> ResultTable:
 
 
 def trigger_table(triggers: Rows, settings: MitigationSettings) -> ResultTable:
+    style = "#,##0.00" if any(each["series"] == PER_PARENT for each in triggers) else FISH
     fields = [
         STOCK,
         Field("series", "Series"),
         Field("last_brood", "Last brood", "0"),
-        Field("value", "Its value", "#,##0.00"),
+        Field("value", "Its value", style),
         Field("threshold", "Threshold", FISH),
-        *TRIGGER_FIELDS,
+        *(replace(each, style=style) if each.name == "mean" else each for each in TRIGGER_FIELDS),
     ]
     return ResultTable(
         name="trigger",
         sheet="Trigger",
         title="The trigger, window by window",
         description=(
-            f"A window passes if {settings.broods_needed} of its {settings.window} broods exceed "
-            "the threshold, and so does their mean. With a brood missing there is no verdict."
+            f"A window passes if at least {settings.broods_needed} of its {settings.window} broods "
+            "exceed the threshold, and so does their mean. With a brood missing there is no "
+            "verdict."
         ),
         fields=fields,
         records=records(fields, triggers),
@@ -176,30 +182,31 @@ def stock_charts(broods: Broods) -> list[Chart]:
             "Age-3 recruits",
             years,
             np.where(complete, broods.recruits, np.nan),
-            "joined points",
+            "line",
             INK,
         ),
         plotted(
             "Incomplete", years, np.where(complete, np.nan, broods.recruits), "pale points", INK
         ),
-        plotted("Scaled for survival", years, broods.judged, "joined points", BLUE),
-        plotted("Benchmark", ends, broods.benchmark, "dashed line", ORANGE),
+        plotted("Scaled for survival", years, broods.benchmark.judged, "joined points", BLUE),
+        plotted("Benchmark", ends, broods.benchmark.recruits, "dashed line", ORANGE),
     ]
     survival = [
         plotted("Observed", years, broods.survival, "joined points", INK),
-        plotted("Benchmark", ends, broods.benchmark_survival, "dashed line", ORANGE),
+        plotted("Benchmark", ends, broods.benchmark.survival, "dashed line", ORANGE),
     ]
-    return [
+    charts = [
         Chart(
             title="Recruits and the benchmark",
             x=x,
             y=Axis(title="Recruits (fish)", style=FISH, low=0),
-            series=recruits,
+            series=[each for each in recruits if not np.isnan(each.y).all()] or recruits,
         ),
         Chart(
             title="Survival from smolt to age 2",
             x=x,
-            y=Axis(title="Survival", style="0.0%", low=0),
+            y=Axis(title="Survival (% of smolts)", style="0.0%", low=0),
             series=survival,
         ),
     ]
+    return charts[:1] if np.isnan(broods.survival).all() else charts

@@ -6,12 +6,13 @@ from xlpva.analyses.analysis import Findings
 from xlpva.analyses.ap_workbook.settings import sums_to_one
 from xlpva.analyses.ap_workbook.yearly_rows import YearlyRows
 from xlpva.analyses.mitigation.layout import AGES
-from xlpva.errors import InputError
+from xlpva.errors import InputError, Problem
 from xlpva.models.arrays import Flags, Floats
-from xlpva.phrases import spans
+from xlpva.phrases import counted, spans
 from xlpva.tables.table import Row, Table
 
-_MISMATCH = 0.02
+# Ages against the count. The Cowlitz reports' own differ by up to 8%.
+_NOTED, _WARNED, _REFUSED = 0.02, 0.1, 0.5
 
 
 def returns_by_age(
@@ -33,21 +34,26 @@ def returns_by_age(
         )
     ]
     problems += [
-        table.problem(row, f"age{age}", f"{name} has no age {age}.", "Raise its Oldest age.")
+        table.problem(
+            row,
+            f"age{age}",
+            f"{name} has no age {age}.",
+            "Clear it, or raise the stock's Oldest age.",
+        )
         for row in returns.rows
         for age in AGES[len(ages) :]
         if row.get(f"age{age}")
     ]
+    if stock.get("rising_ages"):
+        problems += [
+            table.problem(row, "adults", "Adults is blank.", "Enter them, to show if the run rose.")
+            for row, is_needed in zip(returns.rows, unsampled[1:] & ~unsampled[:-1], strict=False)
+            if is_needed and row.is_blank("adults")
+        ]
     if problems:
         raise InputError(problems)
-    counted, by_age = adults + np.nan_to_num(jacks), typed[:, : len(ages)]
-    aged = by_age.sum(axis=1) + np.nan_to_num(returns.values("age2"))
-    if (odd := np.abs(aged - counted) > _MISMATCH * counted + len(AGES)).any():
-        findings.note(
-            name,
-            f"Ages do not add up to adults and jacks in {spans(returns.years[odd])}; the ages "
-            "were used.",
-        )
+    by_age = typed[:, : len(ages)]
+    _check_totals(name, returns, by_age, findings)
     if unsampled.any():
         by_age[unsampled] = _split(stocks, stock, adults, len(ages))[unsampled]
         if stock.get("jack_line"):
@@ -56,9 +62,37 @@ def returns_by_age(
             by_age[unsampled, 0] += np.clip(expected, 0, jacks)[unsampled]
         if len(ages) > 1:
             findings.note(
-                name, f"Ages in {spans(returns.years[unsampled])} were split by its usual shares."
+                name, f"Ages in {spans(returns.years[unsampled])} were split by its shares."
             )
+        if unsampled[0] and stock.get("rising_ages"):
+            findings.note(name, f"The first run, {returns.years[0]}, was taken not to have risen.")
     return by_age, unsampled & (len(ages) > 1)
+
+
+def _check_totals(name: str, returns: YearlyRows, by_age: Floats, findings: Findings) -> None:
+    """Ages typed as zeros, shares or sample counts would pass for a very small run."""
+    adults, jacks, young = (returns.values(each) for each in ("adults", "jacks", "age2"))
+    aged = by_age.sum(axis=1)
+    # Jacks of age 2 may have been left out of either side.
+    least = np.where(np.isnan(young + jacks), adults, adults + jacks - young)
+    most = np.where(np.isnan(young + jacks), adults + np.nan_to_num(jacks), least)
+    gap = np.maximum(least - aged, aged - most) - len(AGES)
+    total = adults + np.nan_to_num(jacks + 0 * young)
+    are_shares = (by_age % 1 > 0).any(axis=1) & (aged + np.nan_to_num(young) < 1 + _NOTED)
+    problems: list[Problem] = []
+    for place in np.flatnonzero((gap > _REFUSED * total) | are_shares):
+        against = f", but Adults is {adults[place]:,.0f}" * bool(adults[place] >= 0)
+        what = f"Ages 3 and over add up to {aged[place]:,.10g}{against}."
+        cure = "Give each age in fish. With no scale samples, leave the ages blank."
+        problems.append(returns.table.problem(returns.rows[place], "age3", what, cure))
+    if problems:
+        raise InputError(problems)
+    large = gap > _WARNED * total
+    for odd, topic in ((~large & (gap > _NOTED * total), None), (large, "ages do not add up")):
+        if odd.any():
+            years = spans(returns.years[odd])
+            text = f"Ages do not add up to adults and jacks in {years}; the ages were used."
+            findings.add(name, topic, text)
 
 
 def _split(stocks: Table, stock: Row, adults: Floats, count: int) -> Floats:
@@ -66,7 +100,7 @@ def _split(stocks: Table, stock: Row, adults: Floats, count: int) -> Floats:
     both = {"adult_ages": usual, "rising_ages": stock.get("rising_ages") or usual}
     for column, shares in both.items():
         if len(shares) != count or not sums_to_one(sum(shares)):
-            what = f"A year has no ages, and this is not {count} shares that add up to 1."
+            what = f"A year has no ages, so this needs {counted(count, 'share')}, adding up to 1."
             raise InputError([stocks.problem(stock, column, what, "Give one for each age from 3.")])
     if (line := stock.get("jack_line")) and (len(line) != 2 or count < 2):
         what, cure = (

@@ -5,17 +5,19 @@ from typing import Any
 
 import numpy as np
 
+from xlpva.analyses.analysis import Findings
 from xlpva.analyses.ap_workbook.yearly_rows import YearlyRows
 from xlpva.analyses.mitigation.broods import Broods
 from xlpva.models.arrays import Floats, Integers
 from xlpva.models.cohort import ratio
 from xlpva.models.mitigation import trigger
+from xlpva.phrases import spans
 from xlpva.report.report import rows_of
 from xlpva.tables.kinds import Number
 from xlpva.tables.settings import Conflict, Settings, setting
 
 SCALED, BOTH = "scaled recruits", "both passage series"
-_SECTION = "Trigger"
+PER_PARENT, _SECTION = "recruits per prespawner", "Trigger"
 WINDOW = Number(1, 50, "a whole number", whole=True)
 
 
@@ -41,23 +43,34 @@ def verdicts(passes: Floats) -> Any:
 
 
 def trigger_rows(
-    broods: Broods, passage: YearlyRows | None, level: float, settings: MitigationSettings
+    broods: Broods,
+    passage: YearlyRows | None,
+    level: float,
+    settings: MitigationSettings,
+    findings: Findings,
 ) -> Iterator[dict[str, Any]]:
     series: dict[str, tuple[Integers, Floats, float]] = {}
-    if not np.isnan(broods.benchmark):
-        series[SCALED] = (broods.years, broods.judged, broods.benchmark)
+    if not np.isnan(broods.benchmark.recruits):
+        series[SCALED] = (broods.years, broods.benchmark.judged, broods.benchmark.recruits)
     if passage:
         parents = passage.values("prespawners")
         series["prespawners"] = (passage.years, parents, level)
-        series["recruits per prespawner"] = (
-            passage.years,
-            ratio(passage.values("recruits"), parents),
-            1.0,
-        )
+        # With no verdict for a run that failed, an older pass would stand as the latest.
+        per_parent = np.where(parents == 0, 0, ratio(passage.values("recruits"), parents))
+        series[PER_PARENT] = (passage.years, per_parent, 1.0)
+        if (parents == 0).any():
+            text = (
+                f"Brood {spans(passage.years[parents == 0])} has no prespawners, so it counts as "
+                "0 recruits per prespawner. Leave a year blank if it was not counted."
+            )
+            findings.warn(broods.name, "no prespawners", text)
     passing = {}
     for name, (years, values, threshold) in series.items():
         found = trigger(values, threshold, settings.window, settings.broods_needed)
         passing[name] = found.passes
+        _tell_if_behind(
+            broods.name, name, years[~np.isnan(values)], years[~np.isnan(found.passes)], findings
+        )
         yield from rows_of(
             stock=broods.name,
             series=name,
@@ -69,5 +82,17 @@ def trigger_rows(
             passes=verdicts(found.passes),
         )
     if passage:
-        both = verdicts(passing["prespawners"] * passing["recruits per prespawner"])
+        both = verdicts(passing["prespawners"] * passing[PER_PARENT])
         yield from rows_of(stock=broods.name, series=BOTH, last_brood=passage.years, passes=both)
+
+
+def _tell_if_behind(
+    stock: str, series: str, known: Integers, judged: Integers, findings: Findings
+) -> None:
+    """The summary gives the latest verdict, which a gap can leave far behind the data."""
+    if len(later := known[known > judged.max(initial=0)]):
+        text = (
+            f"The trigger on {series} has no verdict at brood {spans(later)}, for want of a "
+            "whole window."
+        )
+        findings.add(stock, None if series == SCALED else "trigger not up to date", text)

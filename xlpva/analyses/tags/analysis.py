@@ -8,9 +8,10 @@ from xlpva.analyses.ap_workbook.populations import MOST_POPULATIONS, chosen_name
 from xlpva.analyses.stock_rows import rows_by_name
 from xlpva.analyses.tags import layout, report
 from xlpva.analyses.tags.indicators import Indicator, composite_of, from_tags
-from xlpva.analyses.tags.tallies import recovery_year, tally_of
-from xlpva.errors import InputError, Problem
-from xlpva.phrases import spans
+from xlpva.analyses.tags.tag_rows import TagRows
+from xlpva.analyses.tags.tallies import tally_of
+from xlpva.errors import InputError
+from xlpva.phrases import listed, spans
 from xlpva.report.report import Report
 from xlpva.tables.table import Table
 
@@ -36,31 +37,18 @@ def prepare(inputs: Inputs, findings: Findings) -> Work:
     recovered = rows_by_name(recoveries, "stock", stocks, findings)
     members = {name: list[str]() for name in stocks} | _members(composites, stocks, findings)
     asked = chosen_names(list(members), inputs.populations, findings) if stocks else []
-    last_year = settings.last_year or max(
-        map(recovery_year, recoveries.rows if recoveries else []), default=0
-    )
-    findings.note(
-        None, f"Recoveries were taken to be whole up to {last_year}, and unknown after it."
-    )
 
     def tagged(name: str, _: object) -> Indicator | None:
         if stocks[name].problems:
             raise InputError(stocks[name].problems)
         if not (releases and recoveries):
             return None
-        tally = tally_of(
-            (releases, stocks[name].rows),
-            (recoveries, recovered[name]),
-            settings.oldest_age,
-            last_year,
-        )
-        return from_tags(name, tally, settings, findings)
+        rows = TagRows(releases, stocks[name].rows, recoveries, recovered[name])
+        return from_tags(name, tally_of(name, rows, settings, findings), settings, findings)
 
     def combined(name: str, own: list[str]) -> Indicator:
-        if not set(own) <= set(found):
-            raise InputError(
-                [Problem(what=f"A member of {name} has a problem.", cure="Mend that.")]
-            )
+        assert composites, "only its rows name a composite"
+        _check_members(composites, name, own, found, findings)
         return composite_of(name, [found[each] for each in own], findings)
 
     needed = {each for name in asked for each in members[name] or [name]}
@@ -98,6 +86,18 @@ def _cautions(indicator: Indicator) -> Iterator[Caution]:
         )
 
 
+def _check_members(
+    table: Table, name: str, own: list[str], found: Collection[str], findings: Findings
+) -> None:
+    if failed := [each for each in own if each not in found]:
+        row = next(row for row in table.rows if folded(row.get("composite") or "") == folded(name))
+        what = f"{name} needs {listed(failed)}, which has a problem."
+        raise InputError([table.problem(row, "composite", what, "Mend that first.")])
+    warned = {note.population for note in findings.notes if note.warning}
+    if doubtful := [each for each in own if each in warned]:
+        findings.warn(name, "a member has warnings", f"See the warnings for {listed(doubtful)}.")
+
+
 def _members(
     table: Table | None, stocks: Collection[str], findings: Findings
 ) -> dict[str, list[str]]:
@@ -108,9 +108,13 @@ def _members(
             assert table
             name = row.get("composite") or ""
             own = members.setdefault(spellings.setdefault(folded(name), name), [])
-            if not name or folded(name) in map(folded, stocks) or stock in own:
-                what = "This composite is unnamed, has a stock's name, or has this member already."
-                findings.problems.append(table.problem(row, "composite", what, "Correct it."))
+            findings.problems += [*row.problems, *table.blanks(row, ["composite"])]
+            if folded(name) in map(folded, stocks):
+                what, cure = f"{name} is the name of a stock.", "Give the composite another."
+                findings.problems.append(table.problem(row, "composite", what, cure))
+            elif name and stock in own:
+                what, cure = f"{name} already has {stock}.", "Delete this row."
+                findings.problems.append(table.problem(row, "stock", what, cure))
             own.append(stock)
     return members
 

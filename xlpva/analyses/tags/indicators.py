@@ -7,11 +7,11 @@ import numpy as np
 from xlpva.analyses.analysis import Findings
 from xlpva.analyses.ap_workbook.layout import AGES, FISHERIES
 from xlpva.analyses.tags.layout import TagSettings
-from xlpva.analyses.tags.tallies import Tally
-from xlpva.models.arrays import Floats
+from xlpva.analyses.tags.tallies import Tally, ages_and_broods
+from xlpva.models.arrays import Flags, Floats
 from xlpva.models.cohort import LEAST_SHARE_SEEN, MOST_AGES_FILLED, mortality_to_age, ratio
 from xlpva.models.tags import cohorts_from_recoveries
-from xlpva.phrases import listed, spans
+from xlpva.phrases import spans
 
 Brood = dict[str, float]
 """By column. One that is not known is NaN, or absent."""
@@ -48,12 +48,6 @@ def from_tags(name: str, tally: Tally, settings: TagSettings, findings: Findings
         if broods.any():
             findings.add(name, topic, f"Brood {spans(years[broods])} {text}.")
     survival = cohorts.recruits / tally.released
-    if (survival[kept] > 1).any():
-        findings.warn(
-            name,
-            "more recruits than releases",
-            "A brood has more recruits than tags released. Check its units.",
-        )
     columns = {
         "recoveries": recovered,
         "released": tally.released,
@@ -71,14 +65,15 @@ def from_tags(name: str, tally: Tally, settings: TagSettings, findings: Findings
         ("terminal", tally.terminal, run),
     ):
         rates, borrowed = _rates(catch[kept], exposed[kept])
-        if borrowed.any():
-            where = listed(
-                f"age {age} of {spans(years[kept][each])}"
-                for age, each in zip(tally.ages, borrowed.T, strict=True)
-                if each.any()
-            )
-            text = f"No tag got past the {fishery} fishery at {where}. All broods' rate was used."
-            findings.warn(name, "rates borrowed from other broods", text)
+        unknown = borrowed & np.isnan(rates)
+        for flags, topic, outcome in (
+            (borrowed & ~unknown, "rates borrowed from other broods", "All broods' rate was used."),
+            (unknown, "rates unknown", "No brood gives a rate, so it is blank. Lower Oldest age."),
+        ):
+            if flags.any():
+                where = ages_and_broods(tally.ages, years[kept], flags)
+                text = f"No tag got past the {fishery} fishery at {where}. {outcome}"
+                findings.warn(name, topic, text)
         for age, each in zip(tally.ages, rates.T, strict=True):
             columns[f"{fishery}{age}"] = np.full(len(years), np.nan)
             columns[f"{fishery}{age}"][kept] = each
@@ -88,7 +83,7 @@ def from_tags(name: str, tally: Tally, settings: TagSettings, findings: Findings
     }
 
 
-def _rates(catch: Floats, exposed: Floats) -> tuple[Floats, Floats]:
+def _rates(catch: Floats, exposed: Floats) -> tuple[Floats, Flags]:
     """And which were borrowed: an A&P table can take neither a gap nor a rate of 1."""
     rates, total = ratio(catch, exposed), np.nansum(exposed, axis=0)
     pooled = np.nan_to_num(ratio(np.nansum(catch, axis=0), total))
@@ -100,6 +95,10 @@ def composite_of(name: str, members: Sequence[Indicator], findings: Findings) ->
     years = sorted({year for member in members for year in member})
     if partial := [year for year in years if not all(year in member for member in members)]:
         findings.note(name, f"Brood {spans(partial)} is the mean of only some of its members.")
+    if len({frozenset(next(iter(member.values()))) for member in members}) > 1:
+        findings.note(
+            name, "Its members' oldest ages differ, so not all count in the oldest rates."
+        )
     composite: Indicator = {}
     for year in years:
         broods = [member[year] for member in members if year in member]

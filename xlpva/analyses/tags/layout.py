@@ -9,6 +9,7 @@ from xlpva.tables.kinds import FISH, RATE, YEAR, Number, Text
 from xlpva.tables.settings import Settings, setting
 
 _SECTION, _FOUND = "Cohorts", "Estimated recoveries, expanded for sampling"
+KINDS = ("preterminal", "terminal", "spawners")
 _AGE = Number(AGES[0], AGES[-1], "an age", whole=True)
 _GROUP = (
     Column("stock", "Stock", Text(), "With one stock, it may be left blank."),
@@ -30,7 +31,7 @@ class TagSettings(Settings):
         None,
         "Last year",
         YEAR,
-        "The last with full recoveries. Blank for the last with any row.",
+        "The last with full recoveries. Blank for the last in which each stock has any.",
         _SECTION,
     )
 
@@ -55,7 +56,8 @@ RELEASES = TableDefinition(
 RECOVERIES = TableDefinition(
     sheet="Recoveries",
     description=(
-        "One row for each brood and age. An age with no row, up to the last year, had none."
+        "One row for each brood and age, or for each tag code and age. Enter 0 where none were "
+        "found. Preterminal is catch at sea, and Terminal is catch of the mature run."
     ),
     frozen_columns=2,
     columns=(

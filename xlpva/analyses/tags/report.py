@@ -85,8 +85,8 @@ def indicator_table(indicators: Indicators) -> ResultTable:
         sheet=INDICATOR_STOCKS.sheet,
         title=INDICATOR_STOCKS.sheet,
         description=(
-            "Column for column, an A&P workbook's sheet of this name. Marine survival is an "
-            "index, with a mean of 1."
+            "Copy these rows into an A&P workbook's sheet of this name, which has the same "
+            "columns. Marine survival is an index: each brood's survival over its stock's mean."
         ),
         fields=fields,
         records=records(fields, _rows(indicators)),
@@ -95,6 +95,7 @@ def indicator_table(indicators: Indicators) -> ResultTable:
 
 
 def broods_table(stocks: Indicators) -> ResultTable:
+    given = {column for row in _rows(stocks) for column in row}
     fields = [
         _STOCK,
         _BROOD_YEAR,
@@ -103,13 +104,25 @@ def broods_table(stocks: Indicators) -> ResultTable:
         Field("recoveries", "Recoveries", FISH),
         Field("survival", "Survival", "0.00%"),
         Field("exploitation_rate", "AEQ exploitation rate", SHARE),
-        *(Field(f"maturation{age}", f"Age {age}", SHARE, "Maturation rate") for age in AGES),
+        *(
+            Field(
+                f"maturation{age}",
+                f"Age {age}",
+                SHARE,
+                "Maturation rate",
+                on_sheet=f"maturation{age}" in given,
+            )
+            for age in AGES
+        ),
     ]
     return ResultTable(
         name="tagged_broods",
         sheet="Tagged broods",
         title="Survival and maturation by brood",
-        description="Shaded broods are incomplete.",
+        description=(
+            "Shaded broods are incomplete. Survival is adult-equivalent (AEQ) recruits over tags "
+            "released. Recoveries include any tributary correction."
+        ),
         fields=fields,
         records=records(fields, _rows(stocks)),
         frozen_columns=2,

@@ -4,13 +4,16 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from xlpva.analyses.analysis import Findings
 from xlpva.analyses.ap_workbook.layout import AGES
-from xlpva.errors import InputError, Problem
-from xlpva.models.arrays import Floats, Integers
-from xlpva.tables.table import Row, Table
+from xlpva.analyses.tags.layout import KINDS, TagSettings
+from xlpva.analyses.tags.tag_rows import TagRows, has_fish
+from xlpva.errors import InputError
+from xlpva.models.arrays import Flags, Floats, Integers
+from xlpva.phrases import listed, spans
 
-_KINDS = ("preterminal", "terminal", "spawners")
-Rows = tuple[Table, list[Row]]
+# At an age with this share of a stock's recoveries, no row is likelier an oversight than a zero.
+_MAIN_AGE = 0.05
 
 
 @dataclass(frozen=True)
@@ -24,62 +27,60 @@ class Tally:
     """These three are by brood and age, and NaN after the last year."""
 
 
-def recovery_year(row: Row) -> int:
-    return int((row.get("brood_year") or 0) + (row.get("age") or 0))
-
-
-def tally_of(releases: Rows, recoveries: Rows, oldest_age: int | None, last_year: int) -> Tally:
-    problems = _problems(*releases, ["brood_year"], ["released"]) + _problems(
-        *recoveries, ["brood_year", "age"], list(_KINDS)
-    )
-    (table, rows), groups = (
-        recoveries,
-        {(row.get("brood_year"), row.get("tag_code")) for row in releases[1]},
-    )
-    by_code = all(row.get("tag_code") for row in releases[1])
-    for row in () if problems else rows:
-        year, code = row.get("brood_year"), row.get("tag_code")
-        if year not in dict(groups) or (code and by_code and (year, code) not in groups):
-            what, cure = "These fish have no release.", f"Add it to {releases[0].sheet}."
-            problems.append(
-                table.problem(row, "tag_code" if year in dict(groups) else "brood_year", what, cure)
-            )
-    if problems:
-        raise InputError(problems)
-    rows = [row for row in rows if recovery_year(row) <= last_year]
-    found = [row.get("age") for row in rows if any(map(row.get, _KINDS))]
-    years, ages = (
-        sorted(dict(groups)),
-        range(AGES[0], (oldest_age or max(found, default=AGES[0])) + 1),
-    )
-    released, fish = np.zeros(len(years)), np.zeros((len(_KINDS), len(years), len(ages)))
-    for row in releases[1]:
+def tally_of(name: str, tags: TagRows, settings: TagSettings, findings: Findings) -> Tally:
+    last_year = tags.last_year(settings.last_year)
+    rows = tags.checked_recoveries(last_year)
+    years = sorted({row.get("brood_year") for row in tags.releases})
+    found = max((row.get("age") for row in rows if has_fish(row)), default=AGES[0])
+    oldest = settings.oldest_age or found
+    # An age that no tag reached has no rates, and 0 would say that nobody fishes it.
+    ages = range(AGES[0], min(oldest, found) + 1)
+    released, fish = np.zeros(len(years)), np.zeros((len(KINDS), len(years), len(ages)))
+    has_row = np.zeros(fish.shape[1:], bool)
+    for row in tags.releases:
         released[years.index(row.get("brood_year"))] += row.get("released")
     for row in rows:
-        counts = [row.get(kind) for kind in _KINDS]
+        counts = [row.get(kind) for kind in KINDS]
         counts[-1] /= 1 - (row.get("tributary_rate") or 0)
-        fish[:, years.index(row.get("brood_year")), min(row.get("age"), ages[-1]) - ages[0]] += (
-            counts
+        brood, age = years.index(row.get("brood_year")), min(row.get("age"), ages[-1]) - ages[0]
+        fish[:, brood, age] += counts
+        has_row[brood, age] = True
+    if not fish[1:, np.array(years) + oldest <= last_year].any():
+        what = f"No brood of {name} has returned at every age by {last_year or 'now'}."
+        cure = "Add older broods' recoveries, or check Oldest age and Last year."
+        raise InputError([tags.release_table.problem(tags.releases[0], "brood_year", what, cure)])
+    to_come = np.add.outer(years, ages) > last_year
+    shares = fish.sum(axis=(0, 1)) / fish.sum()
+    fish[:, to_come] = np.nan
+    tally = Tally(np.array(years), ages, released, *fish)
+
+    findings.note(name, f"Recoveries were taken to be whole up to {last_year}, and unknown after.")
+    if (absent := ~has_row & ~to_come & (shares >= _MAIN_AGE)).any():
+        text = (
+            f"There is no row for {ages_and_broods(ages, tally.years, absent)}, so none were "
+            "counted. Add the recoveries, or a row of zeros if none were found."
         )
-    fish[:, np.add.outer(years, ages) > last_year] = np.nan
-    if not (fish[1:].sum(axis=(0, 2)) > 0).any():
-        what, cure = "No brood of this stock has returned at every age.", "Add older broods."
-        raise InputError([releases[0].problem(releases[1][0], "brood_year", what, cure)])
-    return Tally(np.array(years), ages, released, *fish)
+        findings.warn(name, "recoveries missing", text)
+    if uncoded := tags.codes_not_found(last_year - found):
+        text = f"Tag code {listed(uncoded)} has no recoveries, which lowers its brood's survival."
+        findings.warn(name, "recoveries missing", text)
+    if found < oldest:
+        findings.note(name, f"No tag was found above age {found}, so the rates stop there.")
+    elif found > oldest:
+        findings.note(name, f"Older recoveries joined age {oldest} of the same brood.")
+    elif not settings.oldest_age and found < AGES[-1] and years[0] + found == last_year:
+        text = (
+            f"No brood is yet older than {found}, which was taken as the oldest age. If older "
+            "fish are to come, the rates are too high. If not, set Oldest age."
+        )
+        findings.warn(name, "oldest age not known", text)
+    return tally
 
 
-def _problems(table: Table, rows: list[Row], keys: list[str], values: list[str]) -> list[Problem]:
-    problems = [
-        each for row in rows for each in (*row.problems, *table.blanks(row, [*keys, *values]))
-    ]
-    first_rows: dict[tuple[object, ...], Row] = {}
-    for row in () if problems else rows:
-        if (
-            first := first_rows.setdefault(tuple(map(row.get, ["tag_code", *keys])), row)
-        ) is not row:
-            what, cure = (
-                f"This repeats row {first.number}.",
-                "Delete one, or give each its tag code.",
-            )
-            problems.append(table.problem(row, keys[-1], what, cure))
-    return problems
+def ages_and_broods(ages: range, years: Integers, flags: Flags) -> str:
+    """As "age 4 of 2001 and age 5 of 2000-2001"."""
+    return listed(
+        f"age {age} of {spans(years[each])}"
+        for age, each in zip(ages, flags.T, strict=True)
+        if each.any()
+    )

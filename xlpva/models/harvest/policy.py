@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from xlpva.models.arrays import Floats
+from xlpva.models.arrays import Flags, Floats
 from xlpva.models.harvest.fishing_year import Ages, fish, parents_of
 
 
@@ -21,6 +21,11 @@ class Policy:
     """In these years, or in all if none is named, an unfished run that large has that goal."""
     closed_years: Collection[int] = ()
 
+    def probes(self, year: int, unfished: Floats) -> Flags:
+        """`unfished` is the adult run that no fishing would leave."""
+        may = self.probing_goal > self.goal and year in (self.probing_years or [year])
+        return (unfished >= self.probing_run) & (may and year not in self.closed_years)
+
     def rates(self, ages: Ages, year: int, abundance: Floats) -> tuple[Floats, Floats]:
         """Abundance is known exactly, and both rates are cut by one factor."""
         unfished, half, full = (
@@ -29,10 +34,7 @@ class Policy:
             )
             for cut in (0, 0.5, 1)
         )
-        probes = (not self.probing_years or year in self.probing_years) & (
-            unfished >= self.probing_run
-        )
-        goal = np.where(probes, max(self.probing_goal, self.goal), self.goal)
+        goal = np.where(self.probes(year, unfished), self.probing_goal, self.goal)
         # Spawners are a quadratic in the factor, so those three points fix it.
         bend, spare = 2 * (unfished - 2 * half + full), np.maximum(unfished - goal, 0)
         fall = unfished + bend - full
