@@ -1,18 +1,16 @@
 """The formulas and buttons for escapement, harvest, mitigation and tags, through the add-in."""
 
 import numpy as np
-import pandas as pd
 import pytest
 from scipy.stats import binomtest
 
 import xlpva
+from docs.validation import rogue
+from docs.validation.comparison import judged, missed_rows, misses
 from tests.support import libreoffice
 from tests.support.excel.application import Excel
 from tests.support.excel.formula_sheet import Sheet
-from tests.support.folders import DATA
 from xlpva.models.escapement import petersen
-
-ROGUE = DATA / "published" / "rogue"
 
 
 @pytest.fixture
@@ -45,14 +43,13 @@ def test_petersen_is_unbiased_and_its_interval_holds_the_run():
 
 
 def test_the_rogue_plans_calibration(pva):
-    years = pd.read_csv(ROGUE / "huntley_index.csv", index_col="return_year")
-    estimates = column("Estimate", 126_085, None, 203_267)
-    indices = column("Index", *years.huntley_index.loc[2000:2002])
-    factor = pva.table("CALIBRATE", estimates, indices, 0.1).Factor[0]
-    assert round(factor, 3) == 2.485
+    runs, counts = rogue.calibration_years()
+    estimates, indices = column("Estimate", *runs), column("Index", *counts)
+    pairs = judged(
+        rogue.calibration(pva.table("CALIBRATE", estimates, indices, 0.1).Factor[0]).pairs
+    )
     # The plan misprints 2007.
-    passage = (factor * years.huntley_index / years.passage_mark_recapture).drop(2007)
-    assert passage.values == pytest.approx(1, abs=2e-4)
+    assert (len(pairs), missed_rows(pairs)) == (38, {2007})
     assert pva.failure("CALIBRATE", estimates, column("Index", 1, 2, None)).startswith(
         "indices, row 4"
     )
@@ -72,19 +69,15 @@ def test_peak_counts(pva):
     assert "No reach" in pva.failure("PEAK_COUNT", *reaches, column("Visits", 4, 1, 4))
 
 
-@pytest.mark.parametrize(("origin", "fewest"), [("hatchery", 100.0), ("wild", 98.0)])
-def test_the_rogue_plans_mean_ages(pva, origin, fewest):
-    counts = (
-        pd.read_csv(ROGUE / "chetco_scale_ages.csv")
-        .query("origin == @origin")
-        .iloc[:, 2:]
-        .astype(float)
-    )
-    published = pd.read_csv(ROGUE / "chetco_mean_ages.csv").query("origin == @origin")
-    rows = [list(counts), *counts.values.tolist()]
-    found = pva.table("MEAN_PROPORTIONS", [row[:-1] for row in rows], fewest)
-    assert found.iloc[:, 1:4].values == pytest.approx(published.iloc[:, 2:].values, abs=0.001)
-    assert "totals" in pva.failure("MEAN_PROPORTIONS", rows)
+def test_the_rogue_plans_mean_ages(pva):
+    found = {}
+    for origin, fewest in rogue.FEWEST_FISH.items():
+        counts = rogue.scale_counts(origin)
+        rows = [list(counts), *counts.values.tolist()]
+        found[origin] = pva.table("MEAN_PROPORTIONS", [row[:-1] for row in rows], fewest)
+        assert "totals" in pva.failure("MEAN_PROPORTIONS", rows)
+    pairs = judged(rogue.mean_ages(found).pairs)
+    assert (len(pairs), misses(pairs)) == (30, [])
 
 
 def test_the_trigger_and_the_low_risk_goal(pva):

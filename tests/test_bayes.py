@@ -1,6 +1,7 @@
 """The Bayesian analysis, against the Rogue plan's tables and from awkward input."""
 
 import shutil
+from dataclasses import replace
 
 import numpy as np
 import openpyxl
@@ -8,25 +9,23 @@ import pandas as pd
 import pytest
 
 import xlpva
+from docs.validation import rogue as plan
+from docs.validation.comparison import judged, misses
 from tests.support import libreoffice
-from tests.support.folders import DATA, Folder, notes_of, only
+from tests.support.folders import Folder, notes_of, only
 from xlpva.analyses.bayes.settings import BayesSettings
 from xlpva.examples.workbooks import example_folder
 from xlpva.models.posterior import draws
 
 ROGUE, BROODS = example_folder("rogue"), "spawners_recruits"
 QUICK = {"draws": 1000, "viability_draws": 20}
-EXACT = {"draws": 200_000, "viability_draws": 20}
 KEYS = ["population", "covariates"]
-
-
-def copy_of_rogue(path):
-    return Folder(shutil.copytree(ROGUE, path / "rogue"))
+REPRODUCED = ("rogue_aggregate", "winchuck")
 
 
 @pytest.fixture
 def rogue(tmp_path):
-    return copy_of_rogue(tmp_path)
+    return Folder(shutil.copytree(ROGUE, tmp_path / "rogue"))
 
 
 def run(folder, populations="winchuck", **settings):
@@ -35,65 +34,44 @@ def run(folder, populations="winchuck", **settings):
 
 @pytest.fixture(scope="module")
 def printed():
-    return xlpva.run(ROGUE, settings=EXACT)
+    return plan.run()
 
 
-@pytest.fixture(scope="module")
-def rescaled(tmp_path_factory):
-    """The plan fitted survival on another scale than it prints. These two numbers recover it."""
-    folder = copy_of_rogue(tmp_path_factory.mktemp("rescaled"))
-    table = folder.read(BROODS)
-    folder.write(BROODS, table.assign(survival=1.245 * pd.to_numeric(table.survival) + 0.31))
-    # An interval's limits wander by more than its mean does, so several seeds are averaged.
-    runs = (xlpva.run(folder.path, settings=EXACT | {"seed": n})["parameters"] for n in range(5))
-    means = pd.concat(runs).groupby([*KEYS, "parameter"])[["estimate", "lower95", "upper95"]].mean()
-    return {"parameters": means.reset_index()}
-
-
-def beside_published(results, name, keys):
-    published = pd.read_csv(DATA / "published" / f"published_{name}.csv")
-    both = published.merge(results[name], on=keys, suffixes=("", "_ours"), validate="1:1")
-    assert len(both) == len(published)
-    return both
+def of(pairs, *populations):
+    chosen = [each for each in judged(pairs) if each.row[0] in populations]
+    assert chosen
+    return chosen
 
 
 def test_the_published_dic(printed):
-    both = beside_published(printed, "dic", KEYS)
-    gaps = (both.dic_ours - both.dic).round(1).groupby(both.population)
-    assert len(printed["dic"]) == len(both)
-    assert gaps.get_group("rogue_aggregate").abs().max() <= 0.2
-    assert gaps.get_group("winchuck").between(0.1, 0.6).all()
+    pairs = plan.dic(printed)["DIC"]
+    assert len(printed["dic"]) == len(pairs)
+    assert not misses(of(pairs, *REPRODUCED))
+    assert all(each.gap >= 0.1 for each in of(pairs, "winchuck"))
     # Chetco's series was probably revised after the plan's fits.
-    assert gaps.get_group("chetco").between(2.9, 3.9).all()
-
-
-def parameters(results):
-    both = beside_published(results, "parameters", [*KEYS, "parameter"])
-    # A misprint: the limit is +0.17.
-    both.loc[(both.model == "Rogue2") & (both.parameter == "peak"), "upper95"] *= -1
-    gap, width = both.estimate_ours - both.estimate, both.upper95 - both.lower95
-    limits = np.maximum(*((both[f"{n}_ours"] - both[n]).abs() for n in ("lower95", "upper95")))
-    return both.assign(gap=gap.abs(), share=gap / both.estimate, limits=limits / width)
+    assert all(2.9 <= each.gap <= 3.9 for each in of(pairs, "chetco"))
 
 
 def test_the_published_parameters_with_the_printed_covariates(printed):
-    both = parameters(printed).query("population != 'chetco'")
-    assert only(both, parameter="beta").share.abs().max() <= 0.01
-    assert both[both.parameter.isin(["peak", "jul_aug", "may_jun"])].gap.max() <= 0.012
-    alphas = only(both, parameter="alpha")
-    with_survival = alphas.covariates.str.contains("survival")
-    assert alphas[~with_survival].share.abs().max() <= 0.013
-    assert alphas[with_survival].share.round(2).between(0.03, 0.13).all()
+    table = plan.parameters(printed)
+    assert not np.isnan([each.ours for each in table.pairs]).any()
+    assert not misses(of([*table["Beta"], *table["Flow effects"]], *REPRODUCED))
+    alphas = of(table["Alpha"], *REPRODUCED)
+    with_survival = [each for each in alphas if "survival" in each.row[1]]
+    assert misses(alphas) == with_survival
+    assert all(0.03 <= round(each.gap, 2) <= 0.13 for each in with_survival)
 
 
-def test_the_published_survival_models_on_the_plans_own_scale(rescaled):
-    both = parameters(rescaled).query("covariates.str.contains('survival')")
-    chetco, others = only(both, population="chetco"), both.query("population != 'chetco'")
-    assert only(others, parameter="alpha").share.abs().max() <= 0.018
-    assert only(others, parameter="survival").gap.max() <= 0.01
-    assert others.limits.max() <= 0.04
-    assert only(chetco, parameter="beta").share.abs().max() <= 0.027
-    assert chetco[~chetco.parameter.isin(["alpha", "beta"])].gap.round(3).max() <= 0.021
+def test_the_published_survival_models_on_the_plans_own_scale():
+    table = plan.rescaled_parameters(plan.run_on_the_plans_scale())
+    assert not misses(of([*table["Alpha"], *table["Survival effect"]], *REPRODUCED))
+    # A misprint: the limit is +0.17.
+    (misprint,) = misses(of(table["Limits"], *REPRODUCED))
+    assert misprint.published == -0.17
+    assert not misses([replace(misprint, published=0.17)])
+    assert all(abs(each.gap) <= 0.027 for each in of(table["Beta"], "chetco"))
+    effects = of([*table["Survival effect"], *table["Flow effects"]], "chetco")
+    assert all(round(abs(each.gap), 3) <= 0.021 for each in effects)
 
 
 def test_the_reference_points_are_near_those_of_the_plans_approximation(printed):

@@ -10,7 +10,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import xlpva
-from tests.support.folders import DATA, Folder, only
+from docs.validation import klamath as report
+from docs.validation.comparison import judged, missed_rows, misses
+from tests.support.folders import Folder, only
 from xlpva.analyses.harvest.inputs import ages_in
 from xlpva.analyses.job import prepare_job
 from xlpva.examples.workbooks import example_folder
@@ -22,10 +24,6 @@ KLAMATH, RATES = example_folder("klamath"), ["offshore_rate", "terminal_rate"]
 AGES = ages_in(
     prepare_job(open_source(KLAMATH)).inputs.tables["Harvest model ages"], 3, needs_abundance=True
 )
-
-
-def published(name):
-    return pd.read_csv(DATA / "published" / "klamath" / f"{name}.csv")
 
 
 @pytest.fixture(scope="module")
@@ -42,29 +40,21 @@ def run(folder, **settings):
     return xlpva.run(folder.path, settings={"runs": 50} | settings)
 
 
-@pytest.mark.parametrize(
-    ("name", "cells"),
-    [
-        ("total_landings", 81),
-        ("offshore_landings", 81),
-        ("terminal_landings", 80),
-        ("adult_escapement", 81),
-    ],
-)
-def test_the_published_grids_to_the_fish(results, name, cells):
+def test_the_published_grids_to_the_fish(results):
     grid = results["grid"].eval("total_landings = offshore_landings + terminal_landings")
     grid["adult_escapement"] = grid.escapement * (grid.age >= 3)
-    both = published(name).dropna(subset="fish").join(grid.groupby(RATES)[name].sum(), on=RATES)
-    assert (len(both), both[name].values) == (cells, pytest.approx(both.fish.values, abs=1))
-    assert results["totals"][name].values == pytest.approx(grid.groupby(RATES)[name].sum().values)
+    summed = grid.groupby(RATES, as_index=False).sum()
+    for totals in (summed, results["totals"]):
+        pairs = judged(report.grids(totals)["Landings and escapement"])
+        assert (len(pairs), misses(pairs)) == (323, [])
+    names = ["total_landings", "offshore_landings", "terminal_landings", "adult_escapement"]
+    assert results["totals"][names].values == pytest.approx(summed[names].values)
 
 
 def test_the_published_relative_yields(results):
-    landings = results["totals"].set_index(RATES).total_landings
-    ours = (landings / landings[0.5, 0.3]).round(2)
-    table = published("table1_relative_yield").set_index(RATES).relative_yield
+    pairs = judged(report.grids(results["totals"])["Relative yield"])
     # That one is a scan error.
-    assert ours[ours != table].index.tolist() == [(0.55, 0.7)]
+    assert (len(pairs), missed_rows(pairs)) == (81, {(0.55, 0.7)})
     assert results["summary"][[*RATES, "total_landings"]].iloc[0].tolist() == pytest.approx(
         [0.45, 0.35, 127_123], rel=1e-5
     )
@@ -81,62 +71,31 @@ def test_a_stock_fished_past_replacement_has_no_equilibrium(klamath):
     assert "no sustained yield" in set(found["notes"].topic)
 
 
-def test_the_published_example_years(klamath):
-    early = run(klamath, policy_alpha=6, policy_betas=9.44e-6, low_risk_alpha="")["early_years"]
-    early = early.rename(columns={"ocean_abundance": "ocean_recruits"})
-    rows = pd.concat([early, early.groupby("year").sum().assign(age=0).reset_index()])
-    rows = rows.eval("total_landings = offshore_landings + terminal_landings")
-    rows = rows.eval("exploitation_rate = total_landings / (total_landings + escapement)")
-    table, ours = published("table2_example").fillna(0), rows.set_index(["year", "age"])
-    found = [ours.loc[(row.year, row.age), row.quantity] for row in table.itertuples()]
-    assert (len(found), found) == (40, pytest.approx(table.value.tolist(), rel=1e-5))
+def test_the_published_example_years():
+    pairs = judged(report.example_years(report.run_the_example()).pairs)
+    assert (len(pairs), misses(pairs)) == (40, [])
 
 
 def test_the_published_low_risk_goal(results):
-    goal = results["low_risk"].iloc[0]
-    assert goal[["goal", "low_optimum", "high_optimum"]].tolist() == pytest.approx(
-        [43_000, 29_000, 74_000], rel=0.04
-    )
-    assert goal.share_of_yield == pytest.approx(0.87, abs=0.01)
+    pairs = judged(report.low_risk(results).pairs)
+    assert (len(pairs), misses(pairs)) == (4, [])
 
 
 def test_the_published_policy_means(results):
-    ours = only(results["policies"], recruitment="usual").query("policy.str[1] == ':'")
-    ours = ours.assign(option=ours.policy.str[0].astype(int), capacity=ours.capacity.round(-3))
-    both = published("table3_options").merge(ours, on=["option", "capacity"])
-    assert len(both) == 6
-    assert both.yield_mean_y.values == pytest.approx(both.yield_mean_x.values, abs=7000)
-    assert both.escapement_mean_y.values == pytest.approx(both.escapement_mean_x.values, abs=3000)
+    pairs = judged(report.policies(results).pairs)
+    assert (len(pairs), misses(pairs)) == (12, [])
 
 
-def test_most_published_policy_figures_are_within_the_spread_of_single_series(klamath):
-    klamath.drop("policies", rows=[4, 6])
-    settings = {
-        "runs": 1,
-        "poor_years": "",
-        "low_risk_alpha": "",
-        "years": 2,
-        "offshore_grid": "0, 0, 1",
-    }
-    series = pd.concat(run(klamath, seed=seed, **settings)["policies"] for seed in range(400))
-    figures = ["yield_mean", "yield_sd", "escapement_mean", "escapement_sd"]
-    low, high = (
-        series.groupby(["policy", "capacity"])[figures].quantile(q).values for q in (0.025, 0.975)
-    )
-    table = published("table3_options")[figures].values
-    assert ((table >= low - 500) & (table <= high + 500)).sum() >= 20
+def test_most_published_policy_figures_are_within_the_spread_of_single_series():
+    pairs = judged(report.single_series().pairs)
+    assert len(pairs) - len(misses(pairs)) >= 20
 
 
-def test_the_published_catastrophe(klamath):
-    klamath.set("policies", 6, "floor", "")
-    klamath.set("policies", 6, "closed_years", "1996, 1997")
-    poor = only(run(klamath, multiplier_deviation=0)["policies"], recruitment="poor years")
-    plain, closed = (only(poor, policy=each) for each in ("4: harvest rate", "4 with a floor"))
-    after = ["escapement_after", "yield_after"]
-    assert closed[after].values / plain[after].values == pytest.approx(
-        np.array([[1.3, 1.17]] * 2), abs=0.03
-    )
-    assert closed.closed_years.tolist() == [2, 2]
+def test_the_published_catastrophe():
+    poor = report.run_poor_years(closed=True)
+    pairs = judged(report.gains_after(poor, "closed"))
+    assert (len(pairs), misses(pairs)) == (4, [])
+    assert only(poor, policy="4 with a floor").closed_years.tolist() == [2, 2]
 
 
 ABUNDANCES = st.lists(st.floats(0, 1e6), min_size=4, max_size=4).map(np.array)

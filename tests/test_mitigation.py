@@ -7,11 +7,14 @@ import pandas as pd
 import pytest
 
 import xlpva
-from tests.support.folders import DATA, Folder, only
+from docs.validation import cowlitz as reports
+from docs.validation.comparison import judged, missed_rows, misses
+from docs.validation.sources import read
+from tests.support.folders import Folder, only
 from xlpva.examples.workbooks import example_folder
 from xlpva.models.mitigation import Fishing, LifeHistory, age3_recruits, trigger
 
-COWLITZ, AGES = example_folder("cowlitz"), ["age3", "age4", "age5", "age6"]
+COWLITZ = example_folder("cowlitz")
 
 
 @pytest.fixture(scope="module")
@@ -24,43 +27,30 @@ def cowlitz(tmp_path):
     return Folder(shutil.copytree(COWLITZ, tmp_path / "cowlitz"))
 
 
-def beside_published(results, stock):
-    published = pd.read_csv(DATA / "published" / "cowlitz" / f"{stock}.csv", index_col="brood_year")
-    return published, only(results["recruits"], stock=stock).set_index("brood_year").loc[
-        published.index
-    ]
-
-
-@pytest.mark.parametrize(
-    ("stock", "broods", "recruits", "catch"),
-    [("coho", 38, 0.31, 0.34), ("fall_chinook", 31, 0.85, 0.92)],
-)
-def test_the_published_recruits_and_catch(results, stock, broods, recruits, catch):
-    published, ours = beside_published(results, stock)
-    percent = (
-        (100 * (ours[["age3_recruits", "catch"]] / published - 1))[ours.complete].abs().round(2)
-    )
-    assert len(percent) == broods
-    assert (percent.age3_recruits.max() <= recruits, percent.catch.max() <= catch) == (True, True)
+@pytest.mark.parametrize(("stock", "broods"), [("coho", 38), ("fall_chinook", 31)])
+@pytest.mark.parametrize("quantity", ["Recruits", "Catch"])
+def test_the_published_recruits_and_catch(results, stock, broods, quantity):
+    pairs = judged(reports.broods(results, stock)[quantity])
+    assert (len(pairs), misses(pairs)) == (broods, [])
 
 
 def test_the_published_fall_returns_and_the_broods_that_are_not_judged(results):
-    published, ours = beside_published(results, "fall_chinook")
-    assert ours.spawn[ours.complete].values == pytest.approx(
-        published.spawn[ours.complete].values, abs=1
-    )
-    assert ours.index[~ours.complete].tolist() == [1990, 1991, 1992, 1993, 1994]
-    assert ours.meets_benchmark[~ours.complete].isna().all()
+    pairs = reports.broods(results, "fall_chinook")["Returns"]
+    assert (len(judged(pairs)), misses(pairs)) == (31, [])
+    incomplete = [each.row for each in pairs if not each.comparable]
+    assert incomplete == [1990, 1991, 1992, 1993, 1994]
+    ours = only(results["recruits"], stock="fall_chinook").set_index("brood_year")
+    assert ours.meets_benchmark[incomplete].isna().all()
 
 
-@pytest.mark.parametrize(
-    ("stock", "last", "within"),
-    [("coho", 1995, 0.006), ("fall_chinook", 1989, 1e-4), ("fall_chinook", 1994, 0.023)],
-)
-def test_the_published_scaling(results, stock, last, within):
-    published, ours = (each.loc[:last] for each in beside_published(results, stock))
-    scaled = published.age3_recruits * ours.scalar
-    assert scaled.values == pytest.approx(published.scaled_recruits.values, rel=within, nan_ok=True)
+@pytest.mark.parametrize(("stock", "broods"), [("coho", 21), ("fall_chinook", 22)])
+def test_the_published_scaling(results, stock, broods):
+    table = reports.broods(results, stock)
+    pairs = judged(table["Scaling"])
+    assert (len(pairs), misses(pairs)) == (broods, [])
+    unscaled = {each.row for each in table["Recruits"]} - {each.row for each in pairs}
+    ours = only(results["recruits"], stock=stock).set_index("brood_year")
+    assert ours.scalar[sorted(unscaled)].isna().all()
 
 
 def test_the_benchmark_survivals(results):
@@ -68,8 +58,8 @@ def test_the_benchmark_survivals(results):
 
 
 def test_spring_chinook_meet_their_benchmark_in_the_model_brood(results):
-    brood = only(results["recruits"], stock="spring_chinook", brood_year=1961)
-    assert brood.age3_recruits.item() == pytest.approx(106_134, rel=0.01)
+    pairs = judged(reports.benchmarks(results)["Spring recruits"])
+    assert (len(pairs), misses(pairs)) == (1, [])
 
 
 def test_spring_chinook_mature_before_the_ocean_fishery():
@@ -87,35 +77,16 @@ def test_spring_chinook_mature_before_the_ocean_fishery():
     assert np.array(found)[..., 0].tolist() == [[410, 200], [820, 510]]
 
 
-def test_the_published_age_splits(cowlitz, results):
-    table = cowlitz.read("returns")
-    cowlitz.set("returns", table.run_year.astype(int) < 1980, "age2", "")
-    for age in AGES:
-        cowlitz.set("returns", table.run_year.astype(int) < 1980, age, "")
-    ours = only(xlpva.run(cowlitz.path)["return_ages"], estimated=True).set_index(
-        ["stock", "run_year"]
-    )
-    printed = results["return_ages"].set_index(["stock", "run_year"]).loc[ours.index]
-    adults = (
-        table.astype({"run_year": int})
-        .set_index(["stock", "run_year"])
-        .adults[ours.index]
-        .astype(float)
-    )
-    gaps = (ours[AGES] - printed[AGES]).abs()
-    assert gaps.div(adults, axis=0).loc["fall_chinook"].max(axis=None) <= 0.0006
-    spring = (gaps.age4 / adults)["spring_chinook"]
+def test_the_published_age_splits():
+    table = reports.age_splits()
+    assert len(judged(table.pairs)) == 112
+    assert not misses([*table["Fall"], *table["Spring age 3"]])
     # The report gave 1968 the rising split, though its run fell.
-    assert spring[spring.round(4) > 0.0005].index.tolist() == [1968]
-    # Age 3 follows next year's age 4, which the printed shares give only to that 0.0005.
-    allowed = 1 + 0.2156 * gaps.age4["spring_chinook"].shift(-1, fill_value=0)
-    assert (gaps.age3["spring_chinook"] <= allowed).all()
+    assert missed_rows(table["Spring age 4"]) == {("spring_chinook", 1968)}
 
 
 def test_the_trigger_on_the_published_fall_recruits():
-    scaled = pd.read_csv(
-        DATA / "published" / "cowlitz" / "fall_chinook.csv", index_col="brood_year"
-    ).scaled_recruits
+    scaled = read("published/cowlitz/fall_chinook.csv", "brood_year").scaled_recruits
     found = pd.DataFrame(vars(trigger(scaled.values, 73_940, 5, 3)), scaled.index).dropna()
     assert found.index[found.passes == 1].tolist() == list(range(1984, 1994))
     assert found.loc[[1964, 1994]].round().values.tolist() == [[2, 89_285, 0], [3, 73_369, 0]]

@@ -1,116 +1,85 @@
 """From raw data to the tables of Ford et al. (2007). docs/validation.md explains each bound."""
 
 import numpy as np
-import pandas as pd
 import pytest
 
-import xlpva
-from tests.support.folders import DATA, TULE, only
+from docs.validation import tule as report
+from docs.validation.comparison import judged, missed_rows, misses
+from tests.support.folders import only
 
-MODEL = ["population", "curve", "covariates"]
-
-
-def beside(ours, name, keys):
-    published = pd.read_csv(DATA / "published" / f"published_{name}.csv")
-    both = published.merge(ours, on=keys, suffixes=("_printed", ""), validate="many_to_one")
-    assert len(both) == len(published)
-    return both.set_index(keys)
-
-
-def misses(table, column, *, absolute=0.0, relative=0.0):
-    """The rows that differ by more than this from a printed value."""
-    printed = table[f"{column}_printed"].dropna()
-    assert len(printed)
-    gap = (table[column].loc[printed.index] - printed).abs().round(9)
-    return set(printed.index[~(gap <= absolute + relative * printed.abs())])
+HAND_SET = ("Coweeman", "ricker", "none", "151 (hand-set upper)")
 
 
 @pytest.fixture(scope="module")
 def broods(tule):
-    return beside(tule["reconstruction"], "reconstruction", ["population", "brood_year"])
+    return report.reconstruction(tule)
 
 
 @pytest.fixture(scope="module")
-def fits(tule):
-    return beside(tule["fits"], "fits", MODEL)
+def hand_set():
+    return report.at_the_hand_set_threshold()
+
+
+@pytest.fixture(scope="module")
+def rers(tule, hand_set):
+    return report.rers(tule, hand_set)
 
 
 def test_recruits_of_complete_broods(broods):
-    complete = broods[broods.complete].round({"recruits": 0})
-    assert len(complete) == 48
-    assert misses(complete, "recruits", relative=0.005) == {("Coweeman", 1979), ("Coweeman", 1994)}
-    assert complete.recruits["Coweeman"][[1979, 1994]].tolist() == [53, 818]
-    assert not misses(complete, "spawners")
+    assert len(judged(broods["Recruits"])) == 48
+    missed = {each.row: each.ours for each in misses(broods["Recruits"])}
+    assert missed == {("Coweeman", 1979): 53, ("Coweeman", 1994): 818}
+    assert (len(judged(broods["Spawners"])), misses(broods["Spawners"])) == (52, [])
 
 
 def test_exploitation_rates(broods):
-    complete = broods[broods.complete].round({"aeq_exploitation_rate": 3})
-    assert misses(complete, "aeq_exploitation_rate", absolute=0.006) == {("Lewis", 2000)}
-    assert complete.aeq_exploitation_rate["Lewis", 2000] == 0.564
+    missed = {each.row: each.ours for each in misses(broods["Exploitation rate"])}
+    assert set(missed) == {("Lewis", 2000), ("Lewis", 2001), ("Lewis", 2002)}
+    assert missed["Lewis", 2000] == 0.564
 
 
 def test_mean_ages(broods):
-    assert not misses(broods[broods.complete].round({"mean_age": 2}), "mean_age", absolute=0.05)
+    assert (len(judged(broods["Mean age"])), misses(broods["Mean age"])) == (52, [])
 
 
 def test_incomplete_broods(broods):
-    incomplete = broods[~broods.complete]
-    assert set(incomplete.index.get_level_values("brood_year")) == {2001, 2002}
-    assert not misses(incomplete, "recruits", relative=0.04)
+    incomplete = judged(broods["Recruits, incomplete broods"])
+    assert {each.row[1] for each in incomplete} == {2001, 2002}
+    assert not misses(incomplete)
 
 
-def test_coweeman_fits(fits):
-    coweeman = fits.loc["Coweeman"]
-    assert not misses(coweeman, "b", relative=0.01)
-    assert not misses(coweeman, "delta_aic", absolute=0.4)
+@pytest.mark.parametrize(
+    ("quantity", "count"), [("a", 7), ("b", 12), ("c", 4), ("Escapement MSE", 12), ("Delta AIC", 6)]
+)
+def test_fits(tule, quantity, count):
+    pairs = judged(report.fits(tule)[quantity])
+    assert (len(pairs), misses(pairs)) == (count, [])
+
+
+def test_coweemans_chosen_fit(tule):
+    coweeman = tule["fits"].set_index(report.MODEL).loc["Coweeman"]
     assert coweeman.index[coweeman.selected].tolist() == [("hockey_stick", "marine")]
     assert coweeman.a_unbounded["beverton_holt", "none"]
     assert set(coweeman.fitted_years) == {"1982-2004"}
 
 
-def test_lewis_fits(fits):
-    assert not misses(fits.loc["Lewis"], "a", relative=0.11)
-    assert not misses(fits.loc["Lewis"], "b", relative=0.08)
+@pytest.mark.parametrize(
+    ("quantity", "missed"),
+    [("RER", {HAND_SET}), ("Upper threshold", set()), ("Limiting threshold", set())],
+)
+def test_rers(rers, quantity, missed):
+    assert (len(judged(rers[quantity])), missed_rows(rers[quantity])) == (27, missed)
 
 
-def test_marine_coefficients_and_errors(fits):
-    printed_precision = fits.round({"c": 2, "mse_escapement": 2})
-    assert not misses(printed_precision, "c", absolute=0.01)
-    assert not misses(printed_precision, "mse_escapement", absolute=0.02)
-
-
-def test_rers_with_the_default_thresholds(tule):
-    ours = only(tule["rer"], lower_threshold=51), only(tule["rer"], lower_threshold=151)
-    published = pd.read_csv(DATA / "published" / "published_rer.csv")
-    published = published[published.upper_threshold != 440]
-    both = published.merge(
-        pd.concat(ours), on=[*MODEL, "lower_threshold"], suffixes=("_printed", "")
-    )
-    assert len(both) == 18
-    assert not misses(both, "rer", absolute=0.04)
-    assert not misses(both, "upper_threshold", relative=0.015)
-    assert both.limited_by.tolist() == both.limited_by_printed.tolist()
-
-
-@pytest.mark.parametrize(("population", "lower"), [("Coweeman", 116), ("Lewis", 127)])
-def test_rers_at_the_other_lower_thresholds(population, lower):
-    ours = xlpva.run(TULE, populations=population, settings={"lower_threshold": lower})["rer"]
-    published = only(pd.read_csv(DATA / "published" / "published_rer.csv"), lower_threshold=lower)
-    both = published.merge(ours, on=MODEL, suffixes=("_printed", ""))
-    assert len(both) == 4
-    assert not misses(both, "rer", absolute=0.04)
-
-
-def test_the_known_miss_at_a_hand_set_upper_threshold():
+def test_the_known_miss_at_a_hand_set_upper_threshold(hand_set):
     """The report has 0.52, limited by the lower threshold. Here no rate quite meets that one."""
-    settings = {"qet": 150, "upper_threshold": 440, "curves": "ricker", "covariates": "none"}
-    results = xlpva.run(TULE, populations="Coweeman", settings=settings)
-    assert results["rer"][["rer", "limited_by"]].values.tolist() == [[0, "lower"]]
-    assert round(results["risk"].p_years_below_lower.min(), 2) == 0.06
+    assert hand_set["rer"][["rer", "limited_by"]].values.tolist() == [[0, "lower"]]
+    assert round(hand_set["risk"].p_years_below_lower.min(), 2) == 0.06
 
 
 def test_management_error(tule):
-    assert "gamma (shape 9.137, scale 0.104)" in " ".join(tule["notes"].text)
+    pairs = judged(report.management_error(tule).pairs)
+    assert (len(pairs), misses(pairs)) == (2, [])
 
 
 def test_coweeman_status(tule):

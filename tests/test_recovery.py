@@ -1,20 +1,17 @@
 """The recovery analysis, against the plan's tables and from awkward input."""
 
 import openpyxl
-import pandas as pd
 import pytest
 
 import xlpva
+from docs.validation import recovery as plan
+from docs.validation.comparison import judged, missed_rows, misses
+from docs.validation.sources import read
 from tests.support import libreoffice
-from tests.support.folders import DATA, RECOVERY, TULE, Folder, notes_of, only
-from xlpva.analyses.job import prepare_job
+from tests.support.folders import TULE, Folder, notes_of, only
 from xlpva.analyses.recovery.assessment import category_of
-from xlpva.analyses.recovery.case import case_of
 from xlpva.analyses.recovery.settings import SWEEPABLE
-from xlpva.models.extinction.risk import paths_of
-from xlpva.tables.sources import open_source
 
-LEVELS = ("moderate", "low", "very_low")
 # The plan's printed inputs do not give its results for these.
 NOT_REPRODUCED = [
     *("coho_lower_cowlitz", "coho_toutle_nf_sf", "coho_eloch_skam", "coho_youngs"),
@@ -31,81 +28,55 @@ QUICK = {"runs": 256}
 
 @pytest.fixture(scope="module")
 def results():
-    return xlpva.run(RECOVERY, settings={"sweep": "", "sweep_values": ""})
+    return plan.run()
 
 
-def beside_published(results, name):
-    published = pd.read_csv(DATA / "published" / f"published_{name}.csv", index_col="population_id")
-    ours = only(results[name], status="simulated").set_index("population_id")
-    shared = published.index.intersection(ours.index).drop(NOT_REPRODUCED)
-    assert (len(shared), set(published) <= set(ours)) == (34, True)
-    return published.loc[shared], ours.loc[shared]
+def reproduced(pairs):
+    return [each for each in judged(pairs) if each.row not in NOT_REPRODUCED]
 
 
-@pytest.mark.parametrize("risk", ["qet_risk", "crt_risk"])
+@pytest.mark.parametrize("name", ["risks", "improvements"])
+def test_the_plans_columns_are_ours(results, name):
+    assert set(read(f"published/recovery/{name}.csv")) <= set(results[name])
+
+
+@pytest.mark.parametrize("risk", ["QET risk", "CRT risk"])
 def test_the_published_risks(results, risk):
-    published, ours = beside_published(results, "risks")
-    gap, bound = ours[risk] - published[risk], published[f"{risk}_qualifier"]
-    assert gap[bound.isna()].abs().max() <= 0.05
-    assert gap[bound == ">"].min() >= -0.01
-    assert gap[bound == "<"].max() <= 0.01
+    pairs = reproduced(plan.risks(results)[risk])
+    assert (len(pairs), misses(pairs)) == (34, [])
 
 
 def test_the_published_categories(results):
-    published, ours = beside_published(results, "risks")
-    clear = published.species != "chum"
-    assert ours.category[clear].tolist() == published.category[clear].tolist()
+    pairs = reproduced(plan.risks(results)["Category"])
+    # Both chum populations sit on the edge between two categories.
+    assert len(pairs) == 34
+    assert missed_rows(pairs) <= {"chum_grays_chinook", "chum_lower_gorge"}
 
 
-@pytest.mark.parametrize("level", LEVELS)
-def test_the_published_increments_up_to_two(results, level):
-    published, ours = beside_published(results, "improvements")
-    name = f"increment_{level}"
-    small, met = published[name] <= 2, published[name].isna() & (published.species != "chum")
-    assert (1 + ours[name][small]).values == pytest.approx(
-        1 + published[name][small].values, rel=0.1
-    )
-    assert (ours[name][met] == 0).all()
+def test_the_published_increments_up_to_two(results):
+    table = plan.improvements(results)
+    small, met = reproduced(table["Gains up to 2"]), reproduced(table["Targets already met"])
+    assert (len(small), misses(small)) == (33, [])
+    assert [each.ours for each in met if not each.row.startswith("chum")] == [0, 0, 0]
 
 
 def test_the_published_spawners_now(results):
-    published, ours = (
-        each.drop(OTHER_SPAWNERS) for each in beside_published(results, "improvements")
-    )
-    exact = published.spawners_reference_qualifier.isna()
-    found, expected = ours.spawners_reference, published.spawners_reference
-    assert found[exact].values == pytest.approx(expected[exact].values, rel=0.1)
-    assert (found[~exact] < 50).all()
+    pairs = reproduced(plan.improvements(results)["Spawners now"])
+    assert len(pairs) == 34
+    assert missed_rows(pairs) <= set(OTHER_SPAWNERS)
+    assert all(each.ours < 50 for each in pairs if each.sign)
 
 
-def test_the_published_spawners_at_the_published_increments(results):
-    published, _ = beside_published(results, "improvements")
-    ratios = []
-    for case in cases_of(published.index):
-        row = published.loc[case.inputs["population_id"]]
-        population = case.population()
-        futures = case.settings.futures(population.variance, population.autocorrelation)
-        for level in LEVELS:
-            if pd.isna(row[f"increment_{level}_qualifier"]) and row[f"increment_{level}"] > 0:
-                median = paths_of(population, futures, row[f"increment_{level}"]).median
-                ratios.append(median / row[f"spawners_{level}"])
-    assert ratios == pytest.approx([1] * 75, rel=0.15)
-
-
-def cases_of(ids):
-    inputs = prepare_job(open_source(RECOVERY), overrides={"runs": 4000}).inputs
-    rows = [row for row in inputs.tables["Populations"].rows if row.get("population_id") in ids]
-    return [case_of("", row, inputs.tables, inputs.settings.values) for row in rows]
+def test_the_published_spawners_at_the_published_increments():
+    pairs = reproduced(plan.spawners_at_the_plans_gains())
+    assert (len(pairs), misses(pairs)) == (75, [])
 
 
 def test_the_published_spawners_where_a_target_is_already_met(results):
-    published, ours = beside_published(results, "improvements")
-    columns, met = [f"spawners_{level}" for level in LEVELS], published.category == "VL"
-    gaps = (ours[columns][met] / published[columns][met] - 1).abs().stack()
-    assert (len(gaps), gaps[gaps > 0.15].index.tolist()) == (
-        9,
-        [("chum_grays_chinook", "spawners_moderate")],
-    )
+    met = {each.row for each in plan.improvements(results)["Targets already met"]}
+    pairs = [each for each in judged(plan.spawners_at_our_gains(results)) if each.row in met]
+    missed = [(each.row, each.column) for each in misses(pairs)]
+    assert (len(pairs), missed) == (9, [("chum_grays_chinook", "25%, our gain")])
 
 
 def test_every_population_is_listed_with_its_own_label(results):

@@ -7,7 +7,9 @@ import pytest
 from scipy.stats import gmean, linregress, t
 
 import xlpva
-from tests.support.folders import DATA, TULE, notes_of, only
+from docs.validation import tule as report
+from docs.validation.comparison import judged, misses
+from tests.support.folders import TULE, notes_of, only
 from tests.support.known_populations import COHO, KnownPopulation
 from xlpva.analyses.ap_workbook.settings import CohortSettings
 from xlpva.analyses.viability.settings import ViabilitySettings
@@ -23,24 +25,21 @@ def run(source, populations="Coweeman", **settings):
 
 @pytest.fixture(scope="module")
 def results():
-    return run(TULE, BOTH, qet="50,150", runs=10_000)
+    return report.run_viability()
 
 
 def test_the_published_probabilities(results):
-    keys = ["population", "qet", "exploitation_rate"]
-    published = pd.read_csv(DATA / "published" / "published_viability.csv", index_col=keys)
-    found = results["viability"].set_index(keys).probability_viable
-    gap = (found - published.probability_viable).abs()
-    assert gap.drop(("Coweeman", 150, 0.5)).max(skipna=False) <= 0.12
-    # The one miss: the report has 0.53.
-    assert found["Coweeman", 150, 0.5] == pytest.approx(0.28, abs=0.03)
+    pairs = judged(report.viability(results).pairs)
+    (missed,) = misses(pairs)
+    assert (len(pairs), missed.row) == (12, ("Coweeman", 150, 0.5))
+    assert missed.ours == pytest.approx(0.28, abs=0.03)
 
 
 def test_the_published_status(results):
-    status = results["status"].iloc[0]
-    assert status.geometric_mean == pytest.approx(927, abs=1)
+    pairs, status = judged(report.status(results).pairs), results["status"].iloc[0]
+    assert (len(pairs), misses(pairs)) == (2, [])
     assert (status.recent_years, status.trend_years) == ("2001-2005", "1990-2005")
-    assert (round(status.trend, 2), status.hatchery_share) == (1.0, pytest.approx(0.072))
+    assert status.hatchery_share == pytest.approx(0.072)
     assert (status.minimum_abundance, status.meets_minimum) == (600, True)
 
 

@@ -1,25 +1,19 @@
 """The projection against NOAA's VRAP 1.3.11."""
 
+from itertools import chain
+
 import numpy as np
 import pandas as pd
 import pytest
 
 import xlpva
 from benchmarks.plain_loop import plain_spawners
+from docs.validation.comparison import judged, misses
+from docs.validation.vrap import REPLICATES, STATISTICS, expected_of, fixed_case, random_case
 from tests.support.folders import AGENCY, DATA, needs_agency
 from tests.support.vrap_cases import FIXED, RANDOM, thresholds_for
 from xlpva.models.projection.draws import draw
 from xlpva.models.projection.simulate import simulate
-
-PROBABILITIES = ["p_extinct", "p_years_below_lower", "p_above_upper"]
-SPAWNERS = ["first_year_escapement", "last_year_escapement"]
-RATES = ["calendar_er", "brood_er"]
-STATISTICS = [*PROBABILITIES, *SPAWNERS, *RATES, "aeq_mortality"]
-REPLICATES = 100
-
-
-def expected_of(name):
-    return pd.read_csv(DATA / "vrap" / f"{name}.expected.csv")
 
 
 def ours(scenario, expected, seed=0):
@@ -31,12 +25,8 @@ def ours(scenario, expected, seed=0):
 @pytest.mark.parametrize("name", FIXED)
 def test_cases_with_no_randomness(name):
     expected = expected_of(name)
-    found = ours(FIXED[name], expected)
-    assert found[PROBABILITIES].values == pytest.approx(expected[PROBABILITIES].values)
-    assert found[SPAWNERS].values == pytest.approx(expected[SPAWNERS].values, rel=0.015, abs=1)
-    # VRAP finds a rate to 0.001, and stops searching below one fish.
-    allowed = np.where(expected.last_year_escapement < 1, 0.04, 0.001)[:, None]
-    assert ((found[RATES] - expected[RATES]).abs().values <= allowed).all()
+    pairs = judged(chain(*fixed_case(name, ours(FIXED[name], expected), expected).values()))
+    assert (len(pairs), misses(pairs)) == (7 * len(expected), [])
 
 
 @pytest.mark.parametrize("name", RANDOM)
@@ -64,21 +54,13 @@ def test_each_rav_file_is_read_as_its_scenario(name):
 
 
 def assert_within_chance(runs, expected):
-    replicates = pd.concat(runs)
-    by_step = replicates.groupby(level=0)
-    gap = (by_step.mean() - expected[replicates.columns]).abs()
-    allowed = 4 * by_step.std()
-    # Beyond chance: one run's worth, and VRAP's own tolerances as above.
-    allowed[PROBABILITIES] += 1 / expected.runs[0]
-    allowed[[*SPAWNERS, "aeq_mortality"]] += 0.005
-    for rate in RATES:
-        allowed[rate] += np.where(expected.p_extinct > 0.1, 0.04, 0.001)
-    agrees = gap <= allowed + 1e-9
+    pairs = judged(chain(*random_case("", runs, expected).values()))
+    assert len(pairs) == len(STATISTICS) * len(expected)
     # The one difference, which the last test explains: fished hard, we find a little more risk.
-    hard, low_tail = expected.target_er > 0.5, ["p_extinct", "p_years_below_lower"]
-    excess = (by_step.mean() - expected).loc[hard, low_tail]
-    agrees.loc[hard, low_tail] |= (excess > 0) & (excess < 0.025)
-    assert agrees.all(axis=None), (gap / allowed).round(2).to_string()
+    hard = set(expected.target_er[expected.target_er > 0.5])
+    for each in misses(pairs):
+        assert each.row[1] in hard and each.column in ("Extinct", "Low years"), each
+        assert 0 < each.gap < 0.025, each
 
 
 @pytest.mark.parametrize("name", ["smolt-survival", "hockey-marine-flow", "ricker-marine-cycle"])

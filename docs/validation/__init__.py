@@ -1,0 +1,1 @@
+"""Our results beside the published ones. The validation page and the tests share this."""
