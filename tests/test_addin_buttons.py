@@ -1,7 +1,5 @@
 """Every button, through the built add-in's VBA and xlwings' Windows engine."""
 
-import io
-
 import openpyxl
 import pytest
 from openpyxl.workbook.defined_name import DefinedName
@@ -390,12 +388,15 @@ def test_status_writes_its_sheets(excel, path):
     assert excel.rows("MeanRS")[4][1] == expected["meanrs"].productivity[0]
 
 
-def test_share_opens_a_new_workbook_of_values(excel, path):
+def test_share_opens_a_briefing_that_verifies(excel, path, tmp_path):
     excel.press("Share")
-    shared = openpyxl.load_workbook(io.BytesIO(excel.model.active_book.template))
+    (saved := tmp_path / "shared.xlsx").write_bytes(excel.model.active_book.template)
+    shared = openpyxl.load_workbook(saved)
     assert (excel.book.Path, len(shared["Charts"]._charts)) == ("", 4)
     assert shared["Summary"]["B5"].value == xlpva.run(path)["summary"].rer[0]
-    assert not [c for sheet in shared for row in sheet for c in row if c.data_type == "f"]
+    assert shared.sheetnames[0] == "Briefing"
+    assert not [c for sheet in shared for row in sheet for c in row if "PVA_" in str(c.value)]
+    assert not xlpva.verify(saved).differences
 
 
 @pytest.mark.parametrize(

@@ -330,5 +330,6 @@ def test_with_no_python_or_on_a_mac_a_formula_is_an_error(pva, addin, coweeman):
 
 
 def test_every_formula_has_a_test():
-    source = Path(__file__).read_text(encoding="utf-8")
+    files = Path(__file__).parent.glob("test_*_formulas.py")
+    source = "".join(each.read_text(encoding="utf-8") for each in files)
     assert [name for name in formulas() if f'"{name.removeprefix("PVA_")}"' not in source] == []

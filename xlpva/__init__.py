@@ -7,18 +7,32 @@ from xlpva.errors import InputError, OutputError, PartialResultsWarning, Problem
 from xlpva.version import VERSION
 
 if TYPE_CHECKING:
-    from xlpva.api import Results, check, run, write_example, write_template
+    from xlpva.api import (
+        Difference,
+        Results,
+        Verification,
+        check,
+        run,
+        share,
+        verify,
+        write_example,
+        write_template,
+    )
 
 __version__ = VERSION
 __all__ = [
+    "Difference",
     "InputError",
     "OutputError",
     "PartialResultsWarning",
     "Problem",
     "Results",
+    "Verification",
     "XlpvaError",
     "check",
     "run",
+    "share",
+    "verify",
     "write_example",
     "write_template",
 ]

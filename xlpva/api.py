@@ -9,11 +9,15 @@ from typing import TYPE_CHECKING
 from xlpva.addin.live_example import any_example
 from xlpva.analyses.analysis import Progress
 from xlpva.analyses.inputs import open_input
-from xlpva.analyses.job import Job, prepare_job
 from xlpva.errors import InputError, PartialResultsWarning, Problem
 from xlpva.examples.workbooks import empty_workbook
 from xlpva.outputs import save_input, save_results
 from xlpva.report.report import Report
+from xlpva.sharing.differences import Difference as Difference
+from xlpva.sharing.request import Request
+from xlpva.sharing.shared_file import save_shared
+from xlpva.sharing.verification import Verification as Verification
+from xlpva.sharing.verification import verify_file
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -71,7 +75,8 @@ def run(
     and the share done. Raises `InputError` if no population can be analysed, and warns with
     `PartialResultsWarning` if only some can.
     """
-    report = _job(source, analysis, populations, settings).run(progress or (lambda *_: None))
+    job = _request(analysis, populations, settings).job_for(open_input(Path(source)))
+    report = job.run(progress or _silent)
     if report.problems:
         warnings.warn(str(InputError(report.problems)), PartialResultsWarning, stacklevel=2)
     return Results(report, Path(source))
@@ -85,10 +90,37 @@ def check(
     settings: Mapping[str, object] | None = None,
 ) -> list[Problem]:
     """Every problem that can be found without fitting or simulating."""
+    request = _request(analysis, populations, settings)
     try:
-        return _job(source, analysis, populations, settings).findings.problems
+        return request.job_for(open_input(Path(source))).findings.problems
     except InputError as error:
         return list(error.problems)
+
+
+def share(
+    source: PathLike,
+    path: PathLike,
+    *,
+    analysis: str | None = None,
+    populations: str | Iterable[str] = (),
+    settings: Mapping[str, object] | None = None,
+    progress: Progress | None = None,
+    overwrite: bool = False,
+) -> Results:
+    """Analyse as `run` does, and write one workbook for a manager who has no add-in.
+
+    Raises `InputError` if any population cannot be analysed.
+    """
+    request = _request(analysis, populations, settings)
+    outcome = save_shared(
+        Path(path), Path(source), request, progress or _silent, overwrite=overwrite
+    )
+    return Results(outcome.report, Path(source))
+
+
+def verify(path: PathLike, *, progress: Progress | None = None) -> Verification:
+    """Run a shared workbook again from the inputs that it carries. Nothing is written."""
+    return verify_file(Path(path), progress or _silent)
 
 
 def write_template(analysis: str, path: PathLike, *, overwrite: bool = False) -> None:
@@ -101,13 +133,12 @@ def write_example(name: str, path: PathLike, *, overwrite: bool = False) -> None
     save_input(Path(path), any_example(name), overwrite=overwrite)
 
 
-def _job(
-    source: PathLike,
-    analysis: str | None,
-    populations: str | Iterable[str],
-    settings: Mapping[str, object] | None,
-) -> Job:
+def _silent(doing: str, done: float) -> None:
+    pass
+
+
+def _request(
+    analysis: str | None, populations: str | Iterable[str], settings: Mapping[str, object] | None
+) -> Request:
     names = [populations] if isinstance(populations, str) else list(populations)
-    return prepare_job(
-        open_input(Path(source)), analysis=analysis, populations=names, overrides=settings
-    )
+    return Request(analysis=analysis, populations=names, overrides=settings or {})

@@ -5,7 +5,7 @@ from collections.abc import Callable, Mapping
 from pathlib import Path
 
 from xlpva.errors import InputError, OutputError
-from xlpva.report.common_tables import RECORD_SHEET
+from xlpva.report.common_tables import AUDIT_SHEET, RECORD_SHEET
 from xlpva.report.report import Report
 from xlpva.report.results_workbook import results_workbook
 from xlpva.saving import check_writable, save
@@ -14,9 +14,9 @@ from xlpva.tables.sources import names_for, open_source
 from xlpva.tables.workbook_file import SIGNATURES
 
 
-def default_results_path(source: Path) -> Path:
+def path_beside(source: Path, kind: str) -> Path:
     named = source if source.name not in ("", "..") else source.resolve()
-    return named.parent / f"{named.name if named.is_dir() else named.stem}-results.xlsx"
+    return named.parent / f"{named.name if named.is_dir() else named.stem}-{kind}.xlsx"
 
 
 def check_not_input(path: Path, source: Path) -> None:
@@ -30,7 +30,7 @@ def check_results_path(path: Path, source: Path, *, overwrite: bool) -> None:
         return
     check_not_input(path, source)
     if not overwrite and _is_another_workbook(path):
-        raise _may_be_work(path)
+        raise may_be_work(path)
 
 
 def save_results(path: Path, report: Report, source: Path, *, overwrite: bool) -> None:
@@ -42,7 +42,7 @@ def save_input(path: Path, content: bytes, *, overwrite: bool) -> None:
     if path.is_file() and not holds_other_content(path, content):
         return
     if path.is_file() and not overwrite:
-        raise _may_be_work(path)
+        raise may_be_work(path)
     save(path, content)
 
 
@@ -66,7 +66,7 @@ def _save_texts(texts: Mapping[Path, str], may_replace: Callable[[bytes], bool])
     for path, content in contents.items():
         check_writable(path, is_workbook=False)
         if holds_other_content(path, content) and not may_replace(path.read_bytes()):
-            raise _may_be_work(path)
+            raise may_be_work(path)
     for path, content in contents.items():
         save(path, content, is_workbook=False)
     return list(contents)
@@ -87,10 +87,11 @@ def _is_another_workbook(path: Path) -> bool:
         book = open_source(path)
     except InputError:
         return True
-    return bool(names_for(book, SETTINGS_SHEET)) or not names_for(book, RECORD_SHEET)
+    holds_inputs = names_for(book, SETTINGS_SHEET) or names_for(book, AUDIT_SHEET)
+    return bool(holds_inputs) or not names_for(book, RECORD_SHEET)
 
 
-def _may_be_work(path: Path) -> OutputError:
+def may_be_work(path: Path) -> OutputError:
     return OutputError(
         f"{path} already exists, and may hold your work. Choose another name, or replace it with "
         "--force (in Python, overwrite=True)."

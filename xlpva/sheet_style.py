@@ -8,6 +8,7 @@ from itertools import groupby
 from typing import Any
 
 import xlsxwriter
+from xlsxwriter.utility import quote_sheetname
 
 Sheet = Any
 Style = dict[str, Any]
@@ -27,6 +28,10 @@ HEADING: Style = {
     "border_color": "white",
 }
 BAND: Style = HEADING | {"bg_color": MID, "font_color": DARK}
+CELL: Style = {"valign": "top", "text_wrap": True, "bottom": 1, "bottom_color": RULE}
+PASSING: Style = {"bg_color": "#DCECF7", "font_color": DARK}
+FAILING: Style = {"bg_color": "#A63F00", "font_color": "white"}
+_LINK: Style = CELL | {"font_color": "#0B57D0", "underline": 1}
 # Blue on cream is the spreadsheet convention for a cell that one types in.
 INPUT: Style = {"font_color": "#0033AA", "bg_color": "#FFFBE6", "border": 1, "border_color": RULE}
 
@@ -79,6 +84,15 @@ class Book:
         if last > first:
             sheet.merge_range(row, first, row, last, "", self.format(style))
         sheet.write_string(row, first, text, self.format(style))
+
+    def write_link(
+        self, sheet: Sheet, row: int, column: int, text: str, to: tuple[str, int], look: Style
+    ) -> None:
+        """`to` is a sheet of this workbook and a row from 0."""
+        # Selecting a screenful, not one cell, scrolls what follows into view.
+        cells = f"A{to[1] + 1}:A{to[1] + 21}" if to[1] else "A1"
+        target = f"internal:{quote_sheetname(to[0])}!{cells}"
+        sheet.write_url(row, column, target, self.format(_LINK | look), text)
 
     def write_headings(
         self, sheet: Sheet, headings: Sequence[str], bands: Sequence[str], widths: Sequence[float]

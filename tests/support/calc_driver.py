@@ -83,10 +83,11 @@ def recalculate(context, workbook, names):
     book = service("frame.Desktop").loadComponentFromURL(workbook.as_uri(), "_blank", 0, options)
     book.calculateAll()
     while True:
-        values = {sheet.Name: sheet.getCellRangeByName("A4:T99").DataArray for sheet in book.Sheets}
+        values = {sheet.Name: sheet.getCellRangeByName("A4:T120").DataArray for sheet in book.Sheets}
         if not (edit := exchange({"sheets": values})):
             return
-        book.Sheets[edit[0]].getCellRangeByName(edit[1]).Value = edit[2]
+        cell = book.Sheets[edit[0]].getCellRangeByName(edit[1])
+        setattr(cell, "String" if isinstance(edit[2], str) else "Value", edit[2])
 
 
 def main(workbook, profile, *names):

@@ -18,7 +18,7 @@
           <button id="run" tag="run" onAction="Ribbon.RunButton" label="Run all" size="large" imageMso="MacroPlay"
                   screentip="Run all" supertip="Run the analysis named on the Settings sheet, and write every result sheet."/>
           <button id="share" tag="share" onAction="Ribbon.RunButton" label="Share" size="large" imageMso="FileSendAsAttachment"
-                  screentip="Share" supertip="Make a new workbook of values and charts, which opens with nothing installed."/>
+                  screentip="Share" supertip="Make one workbook for a manager: a briefing, the results and the inputs. It opens with nothing installed."/>
         </group>
         <group id="care" label="Help">
           <button id="repair" onAction="Ribbon.RepairFormulas" label="Repair formulas" imageMso="FunctionWizard"

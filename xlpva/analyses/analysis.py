@@ -5,6 +5,7 @@ from dataclasses import dataclass, field, replace
 from typing import Any, TypeVar
 
 from xlpva.errors import InputError, Problem
+from xlpva.report.briefing import Briefing, summary_briefing
 from xlpva.report.report import Note, Report
 from xlpva.tables.definitions import TableDefinition
 from xlpva.tables.grid import Source
@@ -111,6 +112,8 @@ class Analysis:
     steps: Sequence[Step]
     prepare: Callable[[Inputs, Findings], Work]
     """Checks all that can be checked quickly, and returns the slow work that remains."""
+    brief: Callable[[Report], Briefing] = summary_briefing
+    """Tells a manager what a finished report means."""
     restate: Callable[[Source, list[Entry], Sequence[str], Findings], Source] = lambda source, *_: (
         source
     )

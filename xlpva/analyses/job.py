@@ -40,8 +40,7 @@ class Job:
 
         with announcing_compilation(lambda: progress(COMPILING, done)):
             report = self.work(tell)
-        first = report.tables[0]
-        order = [None, *dict.fromkeys(row[first.fields[0].name] for row in first.records)]
+        order = [None, *report.populations]
         places = {name: place for place, name in enumerate(order)}
         notes = sorted(findings.notes, key=lambda note: places.get(note.population, len(order)))
         settings = self.inputs.settings.values

@@ -14,7 +14,7 @@ Rule = Literal["absolute", "relative", "either"]
 
 STANDARD_ERRORS = float(ndtri(0.975))
 # A share that equals its criterion passes, however the division rounded.
-_ROUNDING = 1e-12
+ROUNDING = 1e-12
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -71,7 +71,7 @@ def find_rer(risk: Risk, criteria: Criteria, threshold: int = 0) -> Rer:
         margin = np.minimum(
             lower_margin + errors * lower_error, upper_margin + errors * upper_error
         )
-        return np.asarray(margin >= -_ROUNDING)
+        return np.asarray(margin >= -ROUNDING)
 
     def highest(passing: Flags) -> float:
         return float(risk.target_er[passing].max(initial=0.0))
@@ -108,7 +108,7 @@ def first_passing(risk: Risk, criteria: Criteria, threshold: int) -> int | None:
 def _meets_absolute(risk: Risk, criteria: Criteria, threshold: int) -> Flags:
     lower_margin = criteria.most_years_below_lower - risk.p_years_below_lower[threshold]
     upper_margin = risk.p_above_upper - criteria.fewest_runs_above_upper
-    return np.asarray(np.minimum(lower_margin, upper_margin) >= -_ROUNDING)
+    return np.asarray(np.minimum(lower_margin, upper_margin) >= -ROUNDING)
 
 
 def _limit(lower_margin: Floats, upper_margin: Floats, last_passing: int) -> Limit:
@@ -117,9 +117,9 @@ def _limit(lower_margin: Floats, upper_margin: Floats, last_passing: int) -> Lim
         return "none"
     if last_passing < 0:
         return "lower" if lower_margin.max() < upper_margin.max() else "upper"
-    if lower_margin[failing] >= -_ROUNDING:
+    if lower_margin[failing] >= -ROUNDING:
         return "upper"
-    if upper_margin[failing] >= -_ROUNDING:
+    if upper_margin[failing] >= -ROUNDING:
         return "lower"
     # Both fail within one step: name the one that a straight line crosses first.
     lower, upper = (

@@ -11,8 +11,9 @@ from xlpva.version import VERSION, WORKBOOK_FORMAT
 
 POPULATION = Field("population", "Population", brief=Brief.ALWAYS)
 CLOSING_TABLES = ("notes", "problems", "record")
-RECORD_SHEET = "Record"
+RECORD_SHEET, AUDIT_SHEET = "Record", "Audit"
 _LIBRARIES = ("numpy", "scipy", "numba")
+VERSION_ITEMS = ("format_version", "xlpva", "python", *_LIBRARIES)
 _version = cache(version)
 
 

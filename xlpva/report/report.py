@@ -165,6 +165,12 @@ class Report:
     def warnings(self) -> list[Note]:
         return [note for note in self.notes if note.warning]
 
+    @property
+    def populations(self) -> list[str]:
+        """Or stocks: whatever the first table's rows are about."""
+        first = self.tables[0]
+        return list(dict.fromkeys(str(row[first.fields[0].name]) for row in first.records))
+
     def table(self, name: str) -> ResultTable | None:
         return next((table for table in self.tables if table.name == name), None)
 

@@ -1,27 +1,49 @@
 """A report as a workbook of values and native charts, which opens with nothing installed."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from datetime import date
 
-from xlsxwriter.utility import quote_sheetname, xl_range
+from xlsxwriter.utility import xl_range
 
 from xlpva import sheet_style as style
 from xlpva.report import chart_sheet
+from xlpva.report.contents_sheet import CONTENTS, Listing, table_listing, write_contents
 from xlpva.report.report import EVERYONE, Report, ResultTable
 from xlpva.report.table_sheet import write_table
 from xlpva.sheet_style import HEADING_ROW, Book, Sheet
 
 SUMMARY, CHARTS = "summary", "charts"
 _ALERT: style.Style = style.SUBTITLE | {"font_color": "#B3261E"}
-_LINK: style.Style = {"font_color": "#0B57D0", "underline": 1, "valign": "top"}
 
 
 def results_workbook(report: Report, input_name: str) -> bytes:
-    book = Book(report.title)
-    parts = parts_of(report)
-    names = {part: sheet for part, (sheet, _) in parts.items() if has_content(report, part)}
-    write_report(book, report, input_name, names)
+    book, origin = Book(report.title), run_from(input_name)
+    names = sheet_names(report)
+    first, *others = names
+    write_report(book, report, origin, names, [first])
+    contents = book.add_sheet(CONTENTS, CONTENTS)
+    write_contents(book, contents, listings(report, names), report.populations)
+    write_report(book, report, origin, names, others)
     return book.close()
+
+
+def run_from(input_name: str, day: str | None = None) -> str:
+    return f"Run from {input_name} on {day or date.today().isoformat()}."
+
+
+def sheet_names(report: Report) -> dict[str, str]:
+    """Of the parts that have anything in them."""
+    return {part: name for part, (name, _) in parts_of(report).items() if has_content(report, part)}
+
+
+def listings(report: Report, names: Mapping[str, str]) -> list[Listing]:
+    pages = chart_sheet.first_rows(report.charts)
+    return [
+        table_listing(table, sheet)
+        if (table := report.table(part))
+        else Listing(sheet, "Charts, with their numbers far to the right", pages)
+        for part, sheet in names.items()
+    ]
 
 
 def parts_of(report: Report) -> dict[str, tuple[str, str]]:
@@ -37,16 +59,22 @@ def has_content(report: Report, part: str) -> bool:
     return bool(table.records if table else report.charts)
 
 
-def write_report(book: Book, report: Report, input_name: str, names: Mapping[str, str]) -> None:
-    """Write the parts in `names`, each on a sheet of that name."""
+def write_report(
+    book: Book,
+    report: Report,
+    origin: str,
+    names: Mapping[str, str],
+    only: Collection[str] | None = None,
+) -> None:
+    """Write the parts in `names`, or `only` some of them, each on a sheet of that name."""
     for part, (_, title) in parts_of(report).items():
-        if part not in names:
+        if part not in (names if only is None else only):
             continue
         sheet, table = book.add_sheet(names[part], title), report.table(part)
         if table is None:
             chart_sheet.write_charts(book, sheet, report.charts)
         elif part == SUMMARY:
-            _write_summary(book, sheet, report, input_name)
+            _write_summary(book, sheet, report, origin)
             _link_to_charts(book, sheet, report, names.get(CHARTS, ""))
         else:
             write_table(book, sheet, table)
@@ -59,12 +87,11 @@ def filter_range(table: ResultTable) -> str:
     return str(xl_range(HEADING_ROW, 0, last_row, last_column))
 
 
-def _write_summary(book: Book, sheet: Sheet, report: Report, input_name: str) -> None:
+def _write_summary(book: Book, sheet: Sheet, report: Report, origin: str) -> None:
     summary = report.tables[0]
     widths = write_table(book, sheet, summary)
-    row = HEADING_ROW + len(summary.records) + 1
-    origin = f"Run from {input_name} on {date.today().isoformat()}. Click a name for its charts."
-    book.write_prose(sheet, row, origin, widths)
+    row = HEADING_ROW + len(summary.records) + 2
+    book.write_prose(sheet, row, f"{origin} Click a name for its charts.", widths)
     problems = [(", ".join(each.populations or ()), str(each)) for each in report.problems]
     warnings = [(note.population or EVERYONE, note.text) for note in report.warnings]
     for title, look, lines in (
@@ -83,11 +110,8 @@ def _link_to_charts(book: Book, sheet: Sheet, report: Report, charts_sheet: str)
     for row, record in enumerate(summary.records, HEADING_ROW + 1):
         population = str(record[summary.fields[0].name])
         if population in pages:
-            top = pages[population] + 1
-            # Selecting a screenful, not one cell, scrolls the charts into view.
-            target = f"internal:{quote_sheetname(charts_sheet)}!A{top}:A{top + 20}"
-            look = _LINK | {"bottom": 1, "bottom_color": style.RULE, "indent": 1, "align": "left"}
-            sheet.write_url(row, 0, target, book.format(look), population)
+            target, look = (charts_sheet, pages[population]), {"indent": 1, "align": "left"}
+            book.write_link(sheet, row, 0, population, target, look)
 
 
 def _write_lines(

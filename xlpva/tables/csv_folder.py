@@ -82,7 +82,7 @@ def decode(name: str, content: bytes) -> tuple[str, tuple[str, ...]]:
 
 def _likeliest_delimiter(text: str) -> str:
     """The one that parts the most lines into the same number of cells."""
-    lines = re.sub(r'"[^"\n]*"', "", text[:100_000]).splitlines()[:_LINES_SAMPLED]
+    lines = re.sub(r'"[^"]{0,1000}"', "", text[:100_000]).splitlines()[:_LINES_SAMPLED]
 
     def agreeing_lines(delimiter: str) -> int:
         counts = Counter(line.count(delimiter) for line in lines if delimiter in line)

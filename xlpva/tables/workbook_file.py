@@ -19,7 +19,7 @@ from xlpva.tables.slim_package import slimmed
 _OLD_OR_ENCRYPTED = b"\xd0\xcf\x11\xe0"
 SIGNATURES = (b"PK\x03\x04", _OLD_OR_ENCRYPTED)
 """How workbooks' files begin."""
-_NO_SAVED_VALUE = Unreadable(
+NO_SAVED_VALUE = Unreadable(
     "a formula with no saved value", "Open the workbook in Excel and save it, or type the value."
 )
 
@@ -77,7 +77,7 @@ def _cell(saved: Any, typed: Any) -> Cell:
     value = saved.value
     if value is None:
         gave_empty_text = saved.data_type in ("str", "s")
-        return _NO_SAVED_VALUE if typed.data_type == "f" and not gave_empty_text else None
+        return NO_SAVED_VALUE if typed.data_type == "f" and not gave_empty_text else None
     if saved.data_type == "e":
         return error_cell(value)
     if isinstance(value, str | bool):

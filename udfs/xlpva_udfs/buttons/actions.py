@@ -14,13 +14,15 @@ import xlwings as xw
 from xlpva.analyses.analysis import Progress, Step
 from xlpva.analyses.choosing import analysis_named_in
 from xlpva.analyses.inputs import as_our_sheets
-from xlpva.analyses.job import Job, prepare_job
+from xlpva.analyses.job import prepare_job
 from xlpva.errors import InputError, OutputError, Problem
 from xlpva.examples.workbooks import imported_workbook
 from xlpva.phrases import counted, listed
 from xlpva.report.common_tables import CLOSING_TABLES
 from xlpva.report.report import EVERYONE, Note, Report, ResultTable
-from xlpva.report.results_workbook import SUMMARY, results_workbook
+from xlpva.report.results_workbook import SUMMARY
+from xlpva.sharing.request import Request
+from xlpva.sharing.shared_workbook import prepare_share, shared_workbook
 from xlpva_udfs.buttons.live_book import LiveBook
 from xlpva_udfs.buttons.repair import repair_formulas
 from xlpva_udfs.buttons.staging import staged_results
@@ -72,7 +74,8 @@ def _run(live: LiveBook, analysis: str | None = None, step: str | None = None) -
     if any(each.name == step for each in analysis_named_in(source, {}).steps):
         analysis = None
     job = prepare_job(source, analysis=analysis, step=step)
-    report = _finish(live, job)
+    report = job.run(_status_bar(live))
+    live.book.app.status_bar = "xlpva: writing the results"
     if part := job.inputs.step:
         report = replace(report, tables=_tables_of(part, report))
     # Excel cannot open two workbooks of one name.
@@ -98,12 +101,14 @@ def _tables_of(step: Step, report: Report) -> list[ResultTable]:
 
 
 def _share(live: LiveBook) -> None:
-    report = _finish(live, prepare_job(as_our_sheets(live)))
-    if report.problems:
-        raise InputError(report.problems)
-    with _temporary(live, "Results.xlsx", results_workbook(report, live.name)) as path:
+    shared = prepare_share(as_our_sheets(live), live.name, Request(), _status_bar(live))
+    with _temporary(live, "Briefing.xlsx", shared_workbook(shared)) as path:
         live.macro("OpenAsNew", str(path))
-    _say(live, "This new workbook holds values and charts only. Save it, and send it to anyone.")
+    _say(
+        live,
+        "This new workbook opens with nothing installed. It holds a briefing, the results and a "
+        "copy of your input sheets. Save it, and send it to anyone who may see those.",
+    )
 
 
 def _repair(live: LiveBook, *, quietly: bool = False) -> None:
@@ -126,12 +131,6 @@ _ACTIONS: dict[str, Callable[[LiveBook], None]] = {
     "repair": _repair,
     "relink": lambda live: _repair(live, quietly=True),
 }
-
-
-def _finish(live: LiveBook, job: Job) -> Report:
-    report = job.run(_status_bar(live))
-    live.book.app.status_bar = "xlpva: writing the results"
-    return report
 
 
 def _status_bar(live: LiveBook) -> Progress:

@@ -20,6 +20,7 @@ from xlpva.report.results_workbook import (
     filter_range,
     has_content,
     parts_of,
+    run_from,
     write_report,
 )
 from xlpva.sheet_style import Book
@@ -56,7 +57,7 @@ def staged_results(live: LiveBook, job: Job, report: Report) -> bytes:
             filtered = filter_range(table) if table and table.records and part != SUMMARY else ""
             action = "replace" if part == CHARTS else "update"
             plan.append((action, mark, names[part], heading, filtered))
-    write_report(book, report, live.name, names)
+    write_report(book, report, run_from(live.name), names)
 
     copy_name = name_for(_INPUT_MARK, _INPUT_SHEET)
     checks = write_input_copy(book, copy_name, book_id, inputs)

@@ -8,6 +8,7 @@ import numpy as np
 from xlpva.analyses.analysis import Analysis, Caution, Findings, Inputs, Progress, Step, Work
 from xlpva.analyses.ap_workbook.status import SHORT_RECORD
 from xlpva.analyses.bayes import layout, tables
+from xlpva.analyses.bayes.briefing import bayes_briefing
 from xlpva.analyses.bayes.charts import population_charts
 from xlpva.analyses.bayes.outcome import Outcome, outcome_of
 from xlpva.analyses.bayes.persistence import Plan, plan_of
@@ -140,4 +141,5 @@ ANALYSIS = Analysis(
     tables=layout.TABLES,
     steps=(BAYES,),
     prepare=prepare,
+    brief=bayes_briefing,
 )

@@ -10,6 +10,7 @@ from xlpva.analyses.ap_workbook.settings import natural_mortality
 from xlpva.analyses.broods.history import brood_rows, history_of
 from xlpva.analyses.broods.layout import BROODS
 from xlpva.analyses.rer.analysis import FIND_RER, FIT, UNCERTAINTY, work_on
+from xlpva.analyses.rer.briefing import rer_briefing
 from xlpva.analyses.rer.settings import SearchSettings
 from xlpva.analyses.rer.study import Study, study_of
 from xlpva.tables.kinds import Text
@@ -68,4 +69,5 @@ ANALYSIS = Analysis(
     tables=_TABLES,
     steps=(_FIT, *(replace(each, needs=_TABLES) for each in (FIND_RER, UNCERTAINTY))),
     prepare=prepare,
+    brief=rer_briefing,
 )

@@ -6,6 +6,7 @@ from xlpva.analyses.analysis import Analysis, Findings, Inputs, Progress, Step, 
 from xlpva.analyses.long_runs import warn_if_unusual
 from xlpva.analyses.recovery import detail_tables, layout, risk_tables
 from xlpva.analyses.recovery.assessment import assess
+from xlpva.analyses.recovery.briefing import recovery_briefing
 from xlpva.analyses.recovery.case import Case, case_of, has_parameters
 from xlpva.analyses.recovery.cautions import input_cautions, result_cautions
 from xlpva.analyses.recovery.charts import population_charts
@@ -100,5 +101,6 @@ ANALYSIS = Analysis(
     tables=layout.TABLES,
     steps=(RECOVERY,),
     prepare=prepare,
+    brief=recovery_briefing,
     restate=restated,
 )

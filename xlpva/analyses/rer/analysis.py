@@ -9,6 +9,7 @@ from xlpva.analyses.ap_workbook import layout
 from xlpva.analyses.ap_workbook.populations import gather_populations
 from xlpva.analyses.ap_workbook.steps import FILL_AGES, RECONSTRUCT, history_tables, prepare_step
 from xlpva.analyses.rer import risk_tables
+from xlpva.analyses.rer.briefing import rer_briefing
 from xlpva.analyses.rer.cautions import population_cautions
 from xlpva.analyses.rer.charts import population_charts
 from xlpva.analyses.rer.fit_tables import fits_table, predictions_table
@@ -187,5 +188,6 @@ ANALYSIS = Analysis(
     tables=layout.TABLES,
     steps=(FILL_AGES, RECONSTRUCT, FIT, FIND_RER, UNCERTAINTY),
     prepare=prepare,
+    brief=rer_briefing,
     companions=("viability",),
 )

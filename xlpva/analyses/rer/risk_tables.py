@@ -82,6 +82,7 @@ def summary_table(
         Field("recent_broods", "Broods", band=fishing),
         Field("hatchery_share", f"Hatchery share, last {RECENT_YEARS} years", "0%"),
         Field("warnings", "Warnings", "0"),
+        Field("stratum", "Stratum", on_sheet=False),
     ]
     by_name = {outcome.study.name: outcome for outcome in outcomes}
     rows = (
@@ -124,6 +125,7 @@ def _summary_rows(
             "recent_broods": recent.broods or None,
             "hatchery_share": hatchery_share(history, RECENT_YEARS),
             "warnings": warnings_about(history.name, notes),
+            "stratum": outcome.study.population.row.get("stratum"),
         }
 
 

@@ -10,6 +10,7 @@ from xlpva.analyses.ap_workbook.populations import gather_populations
 from xlpva.analyses.ap_workbook.steps import RECONSTRUCT
 from xlpva.analyses.long_runs import warn_if_unusual
 from xlpva.analyses.viability import tables
+from xlpva.analyses.viability.briefing import viability_briefing
 from xlpva.analyses.viability.cautions import estimate_cautions, verdict_cautions
 from xlpva.analyses.viability.charts import population_charts
 from xlpva.analyses.viability.estimate import (
@@ -123,4 +124,5 @@ ANALYSIS = Analysis(
     tables=RECONSTRUCT.needs,
     steps=(STATUS, VIABILITY),
     prepare=prepare,
+    brief=viability_briefing,
 )

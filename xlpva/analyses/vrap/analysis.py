@@ -9,6 +9,7 @@ import numpy as np
 
 from xlpva.analyses.analysis import Analysis, Findings, Inputs, Progress, Work
 from xlpva.analyses.rer import capacity, risk_columns
+from xlpva.analyses.rer.briefing import rer_briefing
 from xlpva.analyses.rer.cautions import search_cautions
 from xlpva.analyses.rer.charts import capacity_chart, risk_chart
 from xlpva.analyses.rer.fit_tables import MODEL_FIELDS
@@ -199,4 +200,5 @@ ANALYSIS = Analysis(
     tables=(STOCK,),
     steps=(),
     prepare=prepare,
+    brief=rer_briefing,
 )

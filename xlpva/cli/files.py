@@ -1,0 +1,105 @@
+"""The commands that write input workbooks, and convert other tools' files."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from xlpva.cli.options import Force, Input, Output, Overrides, Populations, console, job_for
+from xlpva.errors import InputError, refusal
+
+
+def example(
+    name: Annotated[
+        str,
+        typer.Argument(
+            metavar="NAME",
+            help=(
+                "tule, coweeman, recovery, rogue, klamath, cowlitz, tags, broods, projection or all"
+            ),
+        ),
+    ],
+    output: Output = None,
+    force: Force = False,
+) -> None:
+    """Write a workbook filled in with agency data. For all, -o names a folder."""
+    from xlpva import api
+    from xlpva.addin.live_example import LIVE_EXAMPLES
+    from xlpva.examples.workbooks import EXAMPLES
+
+    paths = {name: output or Path(f"{name}.xlsx")}
+    if name == "all":
+        paths = {each: (output or Path()) / f"{each}.xlsx" for each in EXAMPLES | LIVE_EXAMPLES}
+    for each, path in paths.items():
+        api.write_example(each, path, overwrite=force)
+        print(f"Wrote {path}")
+
+
+def new(
+    analysis: Annotated[
+        str,
+        typer.Argument(
+            metavar="ANALYSIS",
+            help="rer, viability, recovery, bayes, harvest, mitigation, tags, broods or vrap",
+        ),
+    ],
+    output: Output = None,
+    force: Force = False,
+) -> None:
+    """Write an empty workbook, with headings, units, notes and cell validation."""
+    from xlpva import api
+
+    path = output or Path(f"{analysis}.xlsx")
+    api.write_template(analysis, path, overwrite=force)
+    print(f"Wrote {path}")
+
+
+def import_file(
+    source: Annotated[Path, typer.Argument(metavar="FILE", help="A .rav file or an A&P export.")],
+    output: Output = None,
+    force: Force = False,
+) -> None:
+    """Turn a .rav file or an A&P export into an xlpva workbook, FILE-xlpva.xlsx."""
+    from xlpva.examples.workbooks import imported_workbook
+    from xlpva.outputs import check_not_input, save_input
+    from xlpva.report.terminal import print_warnings
+
+    content, notes = imported_workbook(source)
+    path = output or source.with_name(f"{source.stem}-xlpva.xlsx")
+    check_not_input(path, source)
+    save_input(path, content, overwrite=force)
+    print_warnings(console(stderr=True), [note for note in notes if note.warning])
+    print(f"Wrote {path}")
+
+
+def export(
+    source: Input,
+    model: Annotated[
+        str | None,
+        typer.Option(metavar="NAME", help="Such as ricker+marine; else the selected one."),
+    ] = None,
+    population: Populations = None,
+    overrides: Overrides = None,
+    output: Annotated[
+        Path, typer.Option("--output", "-o", metavar="DIR", help="The folder to write in.")
+    ] = Path(),
+    force: Force = False,
+) -> None:
+    """Write fitted models as .rav files for VRAP: one for each population and lower threshold."""
+    from xlpva.analyses.job import COMPILING
+    from xlpva.analyses.rer.names import label_named
+    from xlpva.outputs import save_rav_files
+    from xlpva.report.progress import showing_progress
+    from xlpva.tables.kinds import BadValueError
+
+    try:
+        label = label_named(model) if model else ""
+    except BadValueError as error:
+        raise refusal(error.what, error.cure) from error
+    with showing_progress(console(stderr=True), COMPILING) as progress:
+        report = job_for(source, None, population, overrides, label).run(progress)
+    for path in save_rav_files(output, report, overwrite=force):
+        print(f"Wrote {path}")
+    print("A .rav file holds the thresholds, but not the risk levels or rules that judge them.")
+    if report.problems:
+        raise InputError(report.problems)

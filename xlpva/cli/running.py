@@ -1,0 +1,96 @@
+"""The commands that analyse an input."""
+
+from itertools import count
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from xlpva.cli.options import (
+    AnalysisName,
+    Input,
+    Output,
+    Overrides,
+    Populations,
+    console,
+    job_for,
+)
+from xlpva.errors import InputError
+
+
+def demo() -> None:
+    """Write the tule Chinook example to this folder, run it and print the RERs."""
+    from xlpva.examples.workbooks import example_workbook
+    from xlpva.outputs import holds_other_content, save_input
+
+    content = example_workbook("tule")
+    # An example that has been edited is somebody's work.
+    paths = (Path(f"tule-{number}.xlsx" if number > 1 else "tule.xlsx") for number in count(1))
+    path = next(path for path in paths if not holds_other_content(path, content))
+    save_input(path, content, overwrite=False)
+    print(f"Example: {path}", flush=True)
+    run(path)
+
+
+def check(
+    source: Input,
+    analysis: AnalysisName = None,
+    population: Populations = None,
+    overrides: Overrides = None,
+) -> None:
+    """List every problem in the input, with its sheet, cell and cure."""
+    from xlpva.report.terminal import print_warnings
+
+    findings = job_for(source, analysis, population, overrides).findings
+    warnings = [note for note in findings.notes if note.warning]
+    print_warnings(console(stderr=True), warnings, in_full=True)
+    if findings.problems:
+        raise InputError(findings.problems)
+    print(f"No problems found in {source}")
+
+
+def run(
+    source: Input,
+    analysis: AnalysisName = None,
+    population: Populations = None,
+    overrides: Overrides = None,
+    output: Output = None,
+    json: Annotated[
+        bool, typer.Option("--json", help="Print every table as JSON; write a file only with -o.")
+    ] = False,
+    force: Annotated[
+        bool, typer.Option("--force", help="Replace a workbook that is not earlier results.")
+    ] = False,
+    vrap_files: Annotated[
+        bool, typer.Option("--vrap-files", help="For a .rav file, write .sum, .esc and .byr too.")
+    ] = False,
+) -> None:
+    """Analyse the input, and write INPUT-results.xlsx beside it."""
+    from xlpva import outputs
+    from xlpva.analyses.job import COMPILING
+    from xlpva.report import terminal
+    from xlpva.report.progress import showing_progress
+
+    errors = console(stderr=True)
+    with showing_progress(errors, COMPILING) as progress:
+        job = job_for(source, analysis, population, overrides)
+        if output is None and not json:
+            output = outputs.path_beside(source, "results")
+        if output:
+            outputs.check_results_path(output, source, overwrite=force)
+        report = job.run(progress)
+        if vrap_files:
+            beside = output or outputs.path_beside(source, "results")
+            for path in outputs.save_vrap_files(beside, report, overwrite=force):
+                errors.print(f"Wrote {path}", markup=False, soft_wrap=True)
+        if output:
+            progress(f"Writing {output.name}", 0.99)
+            outputs.save_results(output, report, source, overwrite=force)
+    terminal.print_warnings(errors, report.warnings)
+    if json:
+        print(report.to_json(), flush=True)
+    else:
+        terminal.print_summary(console(stderr=False), report.tables[0])
+        print(f"Results: {output}", flush=True)
+    if report.problems:
+        raise InputError(report.problems)

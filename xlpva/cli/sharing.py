@@ -1,0 +1,76 @@
+"""The commands that write a workbook for a manager, and audit one."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from xlpva.cli.options import (
+    AnalysisName,
+    Force,
+    Input,
+    Output,
+    Overrides,
+    Populations,
+    console,
+    settings_in,
+)
+from xlpva.phrases import counted
+
+DIFFERS = 1
+_MOST_LISTED = 30
+
+
+def share(
+    source: Input,
+    analysis: AnalysisName = None,
+    population: Populations = None,
+    overrides: Overrides = None,
+    output: Output = None,
+    force: Force = False,
+) -> None:
+    """Write INPUT-briefing.xlsx: one workbook for a manager who has no add-in."""
+    from xlpva.analyses.job import COMPILING
+    from xlpva.outputs import path_beside
+    from xlpva.report.progress import showing_progress
+    from xlpva.report.terminal import print_warnings
+    from xlpva.sharing.request import Request
+    from xlpva.sharing.shared_file import save_shared
+
+    path, errors = output or path_beside(source, "briefing"), console(stderr=True)
+    request = Request(
+        analysis=analysis, populations=population or (), overrides=settings_in(overrides)
+    )
+    with showing_progress(errors, COMPILING) as progress:
+        outcome = save_shared(path, source, request, progress, overwrite=force)
+    print_warnings(errors, outcome.report.warnings)
+    print(*outcome.briefing.finding[:1], f"Briefing: {path}", sep="\n")
+
+
+def verify(
+    file: Annotated[
+        Path, typer.Argument(metavar="FILE", help="A workbook from xlpva share, or from Share.")
+    ],
+    every: Annotated[bool, typer.Option("--all", help="List every difference.")] = False,
+) -> None:
+    """Run a shared workbook again, and list any result that differs."""
+    from xlpva.analyses.job import COMPILING
+    from xlpva.report.progress import showing_progress
+    from xlpva.sharing.verification import verify_file
+
+    with showing_progress(console(stderr=True), COMPILING) as progress:
+        found = verify_file(file, progress)
+    for name, (then, now) in found.changed_versions.items():
+        print(f"{name}: {then} in the file, and {now} here.")
+    if not found.wording_compared:
+        print("Another release wrote it, so its briefing, charts and notes were not compared.")
+        print("The finding now reads:", *found.finding)
+    if not found.differences:
+        print(f"Verified: {file} gives the same results again ({found.compared:,} cells compared).")
+        return
+    shown = found.differences if every else found.differences[:_MOST_LISTED]
+    print(f"{counted(len(found.differences), 'difference')} in {file}:")
+    print("\n".join(f"  {each}" for each in shown))
+    if rest := len(found.differences) - len(shown):
+        print(f"  And {rest:,} more; --all lists them.")
+    raise typer.Exit(DIFFERS)

@@ -1,0 +1,123 @@
+"""What a manager is told of a report, with no layout in it."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+from xlpva.phrases import listed
+from xlpva.report.report import Brief, Chart, Report, ResultTable
+
+_MOST_NAMED, _MOST_TOLD = 8, 4
+Row = Mapping[str, Any]
+
+
+@dataclass(frozen=True, kw_only=True)
+class RiskCurve:
+    """One population's two risks at each rate, against one pair of thresholds."""
+
+    lower_threshold: float
+    upper_threshold: float
+    rer: float | None
+    """None if no rate passes."""
+    uncertain_rer: float | None
+    most_years_below: float
+    fewest_runs_above: float
+    years_below: Sequence[float]
+    runs_above: Sequence[float]
+
+
+@dataclass(frozen=True, kw_only=True)
+class PopulationRisk:
+    name: str
+    stratum: str | None
+    recent_rate: float | None
+    cautions: Sequence[str]
+    """Its warnings' topics."""
+    curves: Sequence[RiskCurve]
+    """The highest lower threshold first."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class RiskCurves:
+    """All that is needed to judge any rate."""
+
+    rates: Sequence[float]
+    populations: Sequence[PopulationRisk]
+    """The lowest RER first."""
+    proposed_rate: float
+    """The one to start from."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Exhibits:
+    table: ResultTable
+    """If it is too long for the page, its first rows are shown."""
+    chart: Chart | None
+
+
+@dataclass(frozen=True, kw_only=True)
+class Briefing:
+    finding: Sequence[str]
+    """Paragraphs, in plain words."""
+    evidence: Exhibits | RiskCurves
+    limits: Sequence[str] = ()
+    """Cautions that hold whatever the data."""
+    meanings: Mapping[str, str] = field(default_factory=dict)
+    """By a warning's topic: what it means for a decision, in a line."""
+    already_said: Sequence[str] = ()
+    """Warnings' topics that the finding covers."""
+
+
+def rows_in(report: Report, table: str = "summary") -> Sequence[Row]:
+    return report[table].records
+
+
+def settings_of(report: Report) -> Row:
+    return {row["name"]: row["value"] for row in rows_in(report, "record")}
+
+
+def exhibits(
+    report: Report,
+    columns: Sequence[str] = (),
+    *,
+    population: object = None,
+    chart_title: str = "",
+    order: Callable[[Row], float] = lambda _: 0,
+) -> Exhibits:
+    """Columns of the summary, and the first chart whose title begins so."""
+    summary = report.tables[0]
+    by_name = {each.name: each for each in summary.fields}
+    names = columns or [each.name for each in summary.sheet_fields if each.brief is Brief.ALWAYS]
+    table = replace(
+        summary,
+        fields=[replace(by_name[name], on_sheet=True) for name in names],
+        records=sorted(summary.records, key=order),
+    )
+    charts = (
+        replace(chart, title=f"{name}. {chart.title}")
+        for name, own in report.charts.items()
+        for chart in own
+        if population in (None, name) and chart.title.startswith(chart_title)
+    )
+    return Exhibits(table=table, chart=next(charts, None))
+
+
+def summary_briefing(report: Report) -> Briefing:
+    """For an analysis that has no words of its own."""
+    return Briefing(finding=[report.tables[0].description], evidence=exhibits(report))
+
+
+def one_by_one(rows: Sequence[Row], sentence: Callable[[Row], str]) -> str:
+    rest = ["The table has the rest."] * (len(rows) > _MOST_TOLD)
+    return " ".join([*map(sentence, rows[:_MOST_TOLD]), *rest])
+
+
+def named(names: Sequence[object]) -> str:
+    """Short enough for a sentence, however many there are."""
+    if len(names) <= _MOST_NAMED:
+        return listed(names)
+    return listed([*names[: _MOST_NAMED - 1], f"{len(names) - _MOST_NAMED + 1} others"])
+
+
+def percent(share: float) -> str:
+    return f"{round(share * 100, 2):g}%"

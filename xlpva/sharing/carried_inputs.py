@@ -1,0 +1,190 @@
+"""The input's sheets, copied cell for cell so that they are read again exactly as they were."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+
+from xlpva import sheet_style as style
+from xlpva.analyses.conversion import Conversion
+from xlpva.report.report import Note
+from xlpva.sharing.request import Request
+from xlpva.sheet_style import Book, Sheet
+from xlpva.tables.grid import Cell, Grid, Percent, Source, Unreadable, as_text, cell_at, trimmed
+from xlpva.tables.numerals import decimal_mark
+
+_UNREADABLE = re.compile(r"\[not copied: (.*)\]")
+_PLAIN_NUMERAL = re.compile(r"-?(0|[1-9]\d{0,8})(\.\d+)?", re.ASCII)
+_LONGEST_SHEET_NAME = 27
+_NARROWEST, _WIDEST = 10, 70
+_HEADING_WITHIN = 12
+
+
+@dataclass(frozen=True, kw_only=True)
+class Origin:
+    """What a copied sheet cannot itself say of the original."""
+
+    sheet: str
+    listed_as: str
+    name: str
+    delimiter: str | None
+    notes: tuple[str, ...]
+
+
+@dataclass(frozen=True)
+class CarriedInputs:
+    grids: dict[str, Grid]
+    """By the names that their source lists."""
+    notes: Sequence[Note]
+    """From converting another tool's file."""
+
+    @property
+    def origins(self) -> list[Origin]:
+        origins: list[Origin] = []
+        for listed_as, grid in self.grids.items():
+            words = re.sub(r"[\W_]+", " ", re.sub(r"(?i)\.[ct]sv$", "", listed_as)).strip()
+            sheet = f"Input {words.capitalize()}"[:_LONGEST_SHEET_NAME].strip()
+            if any(each.sheet.casefold() == sheet.casefold() for each in origins):
+                sheet += f" {len(origins)}"
+            origins.append(
+                Origin(
+                    sheet=sheet,
+                    listed_as=listed_as,
+                    name=grid.name,
+                    delimiter=grid.delimiter,
+                    notes=grid.notes,
+                )
+            )
+        return origins
+
+    def as_source(self) -> Source:
+        return Conversion("", dict(self.grids), list(self.notes))
+
+
+@dataclass
+class _Recorder:
+    source: Source
+    grids: dict[str, Grid] = field(default_factory=dict)
+
+    @property
+    def names(self) -> Sequence[str]:
+        return self.source.names
+
+    def grid(self, name: str) -> Grid:
+        return self.grids.setdefault(name, self.source.grid(name))
+
+
+def inputs_read(source: Source, request: Request) -> CarriedInputs:
+    """Only the sheets that the analysis opens: the rest are nobody else's business."""
+    request.job_for(recorder := _Recorder(source))
+    return CarriedInputs(recorder.grids, source.notes if isinstance(source, Conversion) else ())
+
+
+def read_back(book: Source, origins: Sequence[Origin], notes: Sequence[Note]) -> CarriedInputs:
+    def original(cell: Cell) -> Cell:
+        marked = _UNREADABLE.fullmatch(cell) if isinstance(cell, str) else None
+        return Unreadable(marked[1], "Type its value.") if marked else cell
+
+    grids = {}
+    for each in origins:
+        rows = book.grid(each.sheet).rows
+        restored = {number: list(map(original, cells)) for number, cells in rows.items()}
+        grids[each.listed_as] = Grid(each.name, dict(restored), each.delimiter, each.notes)
+    return CarriedInputs(grids, notes)
+
+
+def write_inputs(book: Book, inputs: CarriedInputs) -> None:
+    for origin, grid in zip(inputs.origins, inputs.grids.values(), strict=True):
+        _write_grid(book, book.add_sheet(origin.sheet, ""), _with_numbers(grid))
+
+
+def _with_numbers(grid: Grid) -> Grid:
+    """A CSV file's numerals become numbers, unless that could change how any is read."""
+    cells = [cell for row in grid.rows.values() for cell in row]
+    if grid.delimiter in (None, ";") or decimal_mark(cells, grid.delimiter) != ".":
+        return grid
+
+    def number(cell: Cell) -> Cell:
+        is_plain = isinstance(cell, str) and _PLAIN_NUMERAL.fullmatch(cell)
+        # As a name, 1.10 is not 1.1.
+        return float(str(cell)) if is_plain and as_text(float(str(cell))) == cell else cell
+
+    return replace(grid, rows={at: list(map(number, row)) for at, row in grid.rows.items()})
+
+
+def _write_grid(book: Book, sheet: Sheet, grid: Grid) -> None:
+    heading_row = _heading_row(grid)
+    prose = {
+        number: cells[0]
+        for number, cells in grid.rows.items()
+        if len(cells) == 1 and isinstance(cells[0], str) and number != heading_row
+    }
+    table = {number: cells for number, cells in grid.rows.items() if number not in prose}
+    widths = _widths(table, heading_row)
+    for column, width in enumerate(widths):
+        sheet.set_column(column, column, width)
+    for number, text in prose.items():
+        book.write_prose(sheet, number - 1, _tidy(text), widths)
+    for number, cells in table.items():
+        look = style.HEADING if number == heading_row else style.CELL
+        # Labels over several columns run on into the cells beside them.
+        wraps = number >= heading_row
+        if wraps:
+            lines = max(map(style.lines_needed, map(as_text, cells), widths))
+            sheet.set_row(number - 1, style.row_height(lines), book.format({}))
+        for column, cell in enumerate(cells):
+            _write_cell(book, sheet, number - 1, column, cell, look if wraps else {"bold": True})
+    if heading_row:
+        sheet.freeze_panes(heading_row, 0)
+        sheet.repeat_rows(heading_row - 1)
+    sheet.ignore_errors({"number_stored_as_text": "A1:XFD1048576"})
+
+
+def _heading_row(grid: Grid) -> int:
+    """Only for its look: the first of the top rows that has the most words and no number."""
+    words = {
+        number: sum(isinstance(cell, str) for cell in cells)
+        for number, cells in list(grid.rows.items())[:_HEADING_WITHIN]
+    }
+    best = max(words, key=words.__getitem__, default=0)
+    return best if best and not any(isinstance(cell, float) for cell in grid.rows[best]) else 0
+
+
+def _widths(rows: dict[int, Sequence[Cell]], heading_row: int) -> list[float]:
+    def width(number: int, cell: Cell) -> float:
+        if number == heading_row:
+            return style.heading_width(as_text(cell) or "-")
+        return min(len(as_text(cell)) + 2, _WIDEST if isinstance(cell, str) else _NARROWEST + 2)
+
+    below = {number: cells for number, cells in rows.items() if number >= heading_row}
+    return [
+        max([_NARROWEST, *(width(at, cell_at(cells, column)) for at, cells in below.items())])
+        for column in range(max([2, *map(len, rows.values())]))
+    ]
+
+
+def _write_cell(
+    book: Book, sheet: Sheet, row: int, column: int, cell: Cell, look: style.Style
+) -> None:
+    if isinstance(cell, bool):
+        sheet.write_boolean(row, column, cell, book.format(look))
+    elif isinstance(cell, int | float):
+        shown = {"num_format": "0.0##%"} if isinstance(cell, Percent) else {}
+        sheet.write_number(row, column, _Exact(cell), book.format(look | shown))
+    elif isinstance(cell, Unreadable):
+        sheet.write_string(row, column, f"[not copied: {cell.description}]", book.format(look))
+    elif cell is not None:
+        is_numeral = look is style.CELL and _PLAIN_NUMERAL.fullmatch(cell)
+        aligned = {"align": "right"} if is_numeral else {}
+        sheet.write_string(row, column, _tidy(cell), book.format(look | aligned))
+
+
+def _tidy(text: str) -> str:
+    """Control characters do not survive a workbook, and mean nothing to our readers."""
+    return "\n".join(map(trimmed, text.splitlines()))
+
+
+class _Exact(float):
+    """XlsxWriter formats a number to 16 digits, and a calculated one may need 17."""
+
+    def __format__(self, _: str) -> str:
+        return repr(float(self)).upper().removesuffix(".0")

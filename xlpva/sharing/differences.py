@@ -1,0 +1,134 @@
+"""Setting what a sheet holds beside what it should."""
+
+import math
+from collections import defaultdict, deque
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from itertools import count, takewhile, zip_longest
+
+from xlpva.report.report import ResultTable
+from xlpva.sharing.audit_sheet import Placed
+from xlpva.sheet_style import HEADING_ROW
+from xlpva.tables.grid import Cell, Grid, address, as_text, cell_at
+from xlpva.tables.workbook_file import NO_SAVED_VALUE
+
+TOLERANCE = 1e-6
+"""Relative. Another processor rounds differently, and a fit's last digits move with it."""
+_NEXT_TO_NOTHING = 1e-9
+_KEY_DIGITS = 6
+_NO_ROW = "no such row"
+
+Row = tuple[int, Sequence[Cell]]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Difference:
+    """A result in a shared workbook that running it again does not give."""
+
+    sheet: str
+    cell: str | None
+    what: str
+    stored: str | float | None
+    recomputed: str | float | None
+
+    def __str__(self) -> str:
+        place = ", cell ".join(part for part in (self.sheet, self.cell) if part)
+        stored, recomputed = (_spelt(each) for each in (self.stored, self.recomputed))
+        return f"{place}: {self.what}: the file has {stored}; the new run gives {recomputed}."
+
+
+def _spelt(value: str | float | None) -> str:
+    if isinstance(value, str):
+        return value if value == _NO_ROW else f'"{value}"'
+    return "a blank" if value is None else f"{value:.9g}"
+
+
+def _plain(cell: object) -> str | float | None:
+    is_number = isinstance(cell, int | float) and not isinstance(cell, bool)
+    return float(str(cell)) if is_number else as_text(cell) or None
+
+
+def _agree(stored: object, recomputed: object) -> bool:
+    first, second = _plain(stored), _plain(recomputed)
+    if isinstance(first, float) and isinstance(second, float):
+        return math.isclose(first, second, rel_tol=TOLERANCE, abs_tol=_NEXT_TO_NOTHING)
+    return first == second
+
+
+def stored_rows(grid: Grid) -> list[Row]:
+    """A table ends at its first empty row."""
+    numbers = takewhile(grid.rows.__contains__, count(HEADING_ROW + 2))
+    return [(number, grid.rows[number]) for number in numbers]
+
+
+def table_differences(
+    placed: Placed, stored: Sequence[Row], table: ResultTable
+) -> Iterator[Difference]:
+    """By the columns' stable names, and whatever order the rows were sorted into."""
+    by_name = {each.name: each for each in table.fields}
+    fields = [by_name.get(name) for name in placed.columns]
+    rows = [[each.shown(record) if each else None for each in fields] for record in table.records]
+    for old, new in _paired(stored, rows):
+        label = as_text(cell_at(new or (old[1] if old else ()), 0))
+        if old is None or new is None:
+            sides = (_NO_ROW, label) if old is None else (label, _NO_ROW)
+            yield Difference(
+                sheet=placed.sheet,
+                cell=old and address(old[0], 0),
+                what="a whole row",
+                stored=sides[0],
+                recomputed=sides[1],
+            )
+            continue
+        for column, (field, value) in enumerate(zip(fields, new, strict=True)):
+            if not _agree(cell := cell_at(old[1], column), value):
+                yield Difference(
+                    sheet=placed.sheet,
+                    cell=address(old[0], column),
+                    what=f"{field.heading if field else placed.columns[column]} of {label}",
+                    stored=_plain(cell),
+                    recomputed=_plain(value),
+                )
+
+
+def _paired(
+    stored: Sequence[Row], fresh: Sequence[Sequence[Cell]]
+) -> Iterator[tuple[Row | None, Sequence[Cell] | None]]:
+    """Rows that are alike; then by the leading columns that tell rows apart; then in order."""
+
+    def key(cells: Sequence[Cell], width: int) -> tuple[object, ...]:
+        values = (_plain(cell_at(cells, column)) for column in range(width))
+        return tuple(
+            f"{each:.{_KEY_DIGITS}g}" if isinstance(each, float) else each for each in values
+        )
+
+    most = max(map(len, fresh), default=1)
+    width = next((n for n in range(1, most) if len({key(r, n) for r in fresh}) == len(fresh)), most)
+    for columns in (most, width):
+        waiting: dict[object, deque[int]] = defaultdict(deque)
+        for place, cells in enumerate(fresh):
+            waiting[key(cells, columns)].append(place)
+        unmatched = []
+        for row in stored:
+            if places := waiting[key(row[1], columns)]:
+                yield row, fresh[places.popleft()]
+            else:
+                unmatched.append(row)
+        left = sorted(place for places in waiting.values() for place in places)
+        stored, fresh = unmatched, [fresh[place] for place in left]
+    yield from zip_longest(stored, fresh)
+
+
+def sheet_differences(stored: Grid, rebuilt: Grid, below: int = 0) -> Iterator[Difference]:
+    """Cell for cell, after row `below`. A formula with no saved value shows nothing to compare."""
+    for number in sorted(each for each in {*stored.rows, *rebuilt.rows} if each > below):
+        pairs = zip_longest(stored.rows.get(number, ()), rebuilt.rows.get(number, ()))
+        for column, (old, new) in enumerate(pairs):
+            if old is not NO_SAVED_VALUE and not _agree(old, new):
+                yield Difference(
+                    sheet=stored.name,
+                    cell=address(number, column),
+                    what="what it shows",
+                    stored=_plain(old),
+                    recomputed=_plain(new),
+                )

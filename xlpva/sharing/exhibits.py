@@ -1,0 +1,69 @@
+"""The table and the chart of a briefing that has no rate to try."""
+
+import math
+from collections.abc import Sequence
+from typing import Any
+
+from xlpva import sheet_style as style
+from xlpva.report.briefing import Exhibits
+from xlpva.report.report import PROSE, TEXT, Chart
+from xlpva.report.table_sheet import as_shown
+from xlpva.sharing.page import MOST_ROWS, WORKINGS, Page
+from xlpva.sheet_style import HEADING_ROW, Book, Sheet
+
+_CHART_ROWS, _WIDEST = 16, 32
+_TITLE_CELL = "$A$2"
+
+
+def column_widths(exhibits: Exhibits) -> list[float]:
+    rows = exhibits.table.records[:MOST_ROWS]
+    return [
+        max(
+            style.heading_width(field.heading),
+            *(min(len(as_shown(field.shown(row), field)) + 2, _WIDEST) for row in rows),
+        )
+        for field in exhibits.table.fields
+    ]
+
+
+def write_exhibits(page: Page, workings: Sheet, exhibits: Exhibits) -> None:
+    table = exhibits.table
+    page.heading(table.title)
+    page.column_headings([each.heading for each in table.fields])
+    for record in table.records[:MOST_ROWS]:
+        for index, field in enumerate(table.fields):
+            look = style.CELL | {"text_wrap": False, "shrink": True, "bold": field.key_result}
+            look |= {} if field.style in (TEXT, PROSE) else {"num_format": field.style}
+            look |= {"align": "center" if index else "left"}
+            page.put(index, index, field.shown(record), look)
+        page.end_row()
+    if (more := len(table.records) - MOST_ROWS) > 0:
+        page.paragraph(f"The {table.sheet} sheet has {more} more rows.", style.PROSE)
+    if chart := exhibits.chart:
+        places = _write_points(page.book, workings, chart)
+        title_cell = f"{WORKINGS}!{_TITLE_CELL}"
+        page.chart(chart, places, title_cell=title_cell, top=page.row, left=0, rows=_CHART_ROWS)
+        for _ in range(_CHART_ROWS):
+            page.end_row()
+
+
+def _write_points(book: Book, sheet: Sheet, chart: Chart) -> Sequence[dict[str, Any]]:
+    sheet.write_string(_TITLE_CELL, chart.title, book.format(style.SUBTITLE))
+    sheet.set_column(0, 2 * len(chart.series) - 1, 13)
+    sheet.set_row(HEADING_ROW, style.row_height(4))
+
+    def column(index: int, heading: str, values: Sequence[float]) -> list[object]:
+        sheet.write_string(HEADING_ROW, index, heading, book.format(style.HEADING))
+        for row, value in enumerate(values, HEADING_ROW + 1):
+            if math.isfinite(value):
+                sheet.write_number(row, index, value, book.format({"shrink": True}))
+        return [WORKINGS, HEADING_ROW + 1, index, HEADING_ROW + len(values), index]
+
+    return [
+        {
+            "categories": column(2 * place, chart.x.title, series.x),
+            "values": column(2 * place + 1, series.name, series.y),
+            "name": [WORKINGS, HEADING_ROW, 2 * place + 1],
+        }
+        for place, series in enumerate(chart.series)
+    ]

@@ -1,0 +1,27 @@
+"""What was asked of an input: all that, with its sheets, decides the results."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+
+from xlpva.analyses.job import Job, prepare_job
+from xlpva.errors import InputError
+from xlpva.tables.grid import Source
+
+
+@dataclass(frozen=True, kw_only=True)
+class Request:
+    analysis: str | None = None
+    populations: Sequence[str] = ()
+    overrides: Mapping[str, object] = field(default_factory=dict)
+
+    def job_for(self, source: Source) -> Job:
+        return prepare_job(
+            source, analysis=self.analysis, populations=self.populations, overrides=self.overrides
+        )
+
+    def sound_job_for(self, source: Source) -> Job:
+        """A finding across populations cannot be made while some are missing."""
+        job = self.job_for(source)
+        if job.findings.problems:
+            raise InputError(job.findings.problems)
+        return job

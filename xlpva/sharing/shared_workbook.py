@@ -1,0 +1,136 @@
+"""The whole shared workbook: the briefing, the results, and all that is needed to repeat them."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from datetime import date
+
+from xlpva.analyses.analysis import Progress
+from xlpva.errors import InputError
+from xlpva.report.briefing import Briefing, RiskCurves
+from xlpva.report.contents_sheet import CONTENTS, Listing, write_contents
+from xlpva.report.report import Report, ResultTable
+from xlpva.report.results_workbook import listings, run_from, sheet_names, write_report
+from xlpva.report.table_sheet import write_table
+from xlpva.sharing import page
+from xlpva.sharing.audit_sheet import Audit, Placed, audit_table
+from xlpva.sharing.briefing_sheet import write_briefing
+from xlpva.sharing.carried_inputs import CarriedInputs, inputs_read, write_inputs
+from xlpva.sharing.glossary import glossary_table
+from xlpva.sharing.request import Request
+from xlpva.sharing.trial import Choices
+from xlpva.sharing.workings import curves_table
+from xlpva.sheet_style import DARK, RULE, Book, Sheet, keep_headings_in_view
+from xlpva.tables.grid import Source, as_text
+from xlpva.tables.settings import shown
+from xlpva.version import VERSION
+
+TITLE_PREFIX = "Briefing: "
+# With no password: it stops a slip, and Review > Unprotect Sheet lifts it.
+_GUARDED = {"objects": True, "format_columns": True, "format_rows": True}
+
+
+@dataclass(frozen=True)
+class Outcome:
+    report: Report
+    briefing: Briefing
+
+    @property
+    def curves(self) -> list[ResultTable]:
+        evidence = self.briefing.evidence
+        return [curves_table(evidence)] if isinstance(evidence, RiskCurves) else []
+
+    @property
+    def tables(self) -> list[ResultTable]:
+        return [*self.report.tables, *self.curves]
+
+    @property
+    def placed(self) -> list[Placed]:
+        return [
+            Placed(table.sheet, table.name, [each.name for each in table.sheet_fields])
+            for table in self.tables
+            if table.records
+        ]
+
+
+@dataclass(frozen=True)
+class Shared:
+    outcome: Outcome
+    inputs: CarriedInputs
+    audit: Audit
+
+
+def outcome_of(source: Source, request: Request, progress: Progress) -> tuple[Outcome, str]:
+    """With the name of the analysis that was run."""
+    job = request.sound_job_for(source)
+    report = job.run(progress)
+    if report.problems:
+        raise InputError(report.problems)
+    return Outcome(report, job.analysis.brief(report)), job.analysis.name
+
+
+def prepare_share(source: Source, input_name: str, request: Request, progress: Progress) -> Shared:
+    request = replace(request, overrides=_as_typed(request.overrides))
+    outcome, analysis = outcome_of(source, request, progress)
+    inputs = inputs_read(source, request)
+    audit = Audit(
+        input_name=as_text(input_name) or "the input",
+        date=date.today().isoformat(),
+        version=VERSION,
+        request=replace(request, analysis=analysis),
+        origins=inputs.origins,
+        notes=inputs.notes,
+        results=outcome.placed,
+    )
+    return Shared(outcome, inputs, audit)
+
+
+def _as_typed(overrides: Mapping[str, object]) -> dict[str, str]:
+    """The Audit sheet keeps them as text, so it is the text that is run."""
+    return {
+        name: as_text(shown(tuple(value) if isinstance(value, list | set | range) else value))
+        for name, value in overrides.items()
+    }
+
+
+def shared_workbook(shared: Shared, choices: Choices | None = None) -> bytes:
+    (report, briefing), audit = (shared.outcome.report, shared.outcome.briefing), shared.audit
+    book, names = Book(title := TITLE_PREFIX + report.title), sheet_names(report)
+    front = book.add_sheet(page.SHEET, title)
+    filled = [table for table in shared.outcome.tables if table.records]
+    glossary = glossary_table(
+        filled, [*briefing.finding, *["stratum"] * len(shared.outcome.curves)]
+    )
+    _add_table(book, glossary).set_portrait()
+    contents = book.add_sheet(CONTENTS, CONTENTS)
+    for_managers = len(book.workbook.worksheets())
+    write_report(book, report, run_from(audit.input_name, audit.date), names)
+    of_results = len(book.workbook.worksheets())
+    write_inputs(book, shared.inputs)
+    behind = [*shared.outcome.curves, audit_table(audit)]
+    for table in behind:
+        _add_table(book, table).protect("", _GUARDED)
+    workings = book.add_sheet(page.WORKINGS, about := "The workings behind the briefing")
+    write_briefing(book, (front, workings), report, briefing, audit, choices)
+    for sheet in (front, workings):
+        sheet.protect("", _GUARDED)
+
+    every = [
+        Listing(page.SHEET, "The finding, on one page", {}),
+        Listing(glossary.sheet, glossary.description.removesuffix("."), {}),
+        *listings(report, names),
+        *(Listing(each.sheet, f"A copy of the input {each.name}", {}) for each in audit.origins),
+        *(Listing(table.sheet, table.title, {}) for table in behind),
+        Listing(page.WORKINGS, about, {}),
+    ]
+    write_contents(book, contents, every, report.populations)
+    for place, sheet in enumerate(book.workbook.worksheets()):
+        if not for_managers <= place < of_results:
+            sheet.set_tab_color(DARK if place < for_managers else RULE)
+    return book.close()
+
+
+def _add_table(book: Book, table: ResultTable) -> Sheet:
+    sheet = book.add_sheet(table.sheet, table.title)
+    write_table(book, sheet, table)
+    keep_headings_in_view(sheet)
+    return sheet
