@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 from xlpva.phrases import listed
-from xlpva.report.report import Brief, Chart, Report, ResultTable
+from xlpva.report.report import Brief, Chart, Field, Report, ResultTable
 
 _MOST_NAMED, _MOST_TOLD = 8, 4
 Row = Mapping[str, Any]
@@ -90,16 +90,22 @@ def exhibits(
     names = columns or [each.name for each in summary.sheet_fields if each.brief is Brief.ALWAYS]
     table = replace(
         summary,
-        fields=[replace(by_name[name], on_sheet=True) for name in names],
+        fields=[_for_managers(by_name[name]) for name in names],
         records=sorted(summary.records, key=order),
     )
     charts = (
-        replace(chart, title=f"{name}. {chart.title}")
+        replace(chart, title=f"{name}: {chart.title}")
         for name, own in report.charts.items()
         for chart in own
         if population in (None, name) and chart.title.startswith(chart_title)
     )
     return Exhibits(table=table, chart=next(charts, None))
+
+
+def _for_managers(column: Field) -> Field:
+    """A finding gives rates as percentages, so its table does too."""
+    is_rate = column.name.endswith("rate") and column.style == "0.00"
+    return replace(column, on_sheet=True, style="0%" if is_rate else column.style)
 
 
 def summary_briefing(report: Report) -> Briefing:

@@ -2,11 +2,12 @@
 
 import platform
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from functools import cache
 from importlib.metadata import version
 
 from xlpva.errors import Problem
-from xlpva.report.report import PROSE, Brief, Field, Note, ResultTable, Value, records
+from xlpva.report.report import EVERYONE, PROSE, Brief, Field, Note, ResultTable, Value, records
 from xlpva.version import VERSION, WORKBOOK_FORMAT
 
 POPULATION = Field("population", "Population", brief=Brief.ALWAYS)
@@ -19,7 +20,7 @@ _version = cache(version)
 
 def notes_table(notes: Sequence[Note]) -> ResultTable:
     fields = [
-        POPULATION,
+        replace(POPULATION, show=lambda record: record["population"] or EVERYONE),
         Field("level", "Level"),
         Field("topic", "Topic"),
         Field("text", "Note", PROSE),

@@ -10,7 +10,7 @@ _MOST_TOPICS = 9
 _SHARED_MEANINGS = {
     "high hatchery share": "Many spawners are hatchery fish, which can hide a weak wild population",
     "short record": "The record is short, so the results are poorly known",
-    "too few runs": "Too few futures were simulated to be sure of the last digit",
+    "too few runs": "With so few simulated futures, chance could move the result",
     "data category 2": "The data are of only middling quality (category 2)",
     "data category 3": "The data are of poor quality (category 3)",
     "a column was not used": "A column of numbers in the input was not used",

@@ -34,8 +34,8 @@ _CURVE_FIELDS = [
     Field("rer", "RER", "0.000"),
     Field("uncertain_rer", "RER with uncertainty", "0.000"),
     Field("target_er", "Target rate", "0.000", key_result=True),
-    Field("years_below", "Years below lower", PERCENT, "Risk"),
-    Field("runs_above", "Futures ending above upper", PERCENT, "Risk"),
+    Field("years_below", "Years below lower", PERCENT, "Outcome"),
+    Field("runs_above", "Futures ending above upper", PERCENT, "Outcome"),
     Field("most_years_below", "Most years below", PERCENT, "Criteria"),
     Field("fewest_runs_above", "Fewest futures above", PERCENT, "Criteria"),
 ]

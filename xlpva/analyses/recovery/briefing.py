@@ -9,7 +9,7 @@ from xlpva.report.report import Report
 
 _ERAS = {"current_": "current fishing", "": "listing-era fishing"}
 _MEANINGS = {
-    "at or below replacement": "The population does not replace itself at that fishing rate",
+    "at or below replacement": "The population does not grow, even with no fishing",
     "on a category's edge": "Chance could move the risk into the next category",
     "current rate is its species'": "Its own current fishing rate is not known",
 }
