@@ -36,6 +36,8 @@ def main() -> None:
         "demo, first time": (["demo"], 1),
         "demo": (["demo"], 5),
         "--help": (["--help"], 9),
+        "share": (["share", "tule.xlsx"], 3),
+        "verify": (["verify", "tule-briefing.xlsx"], 3),
         "recovery example": (["example", "recovery"], 1),
         "recovery": (["run", "recovery.xlsx"], 5),
         "viability, one": ([*VIABILITY, "--population", "Coweeman"], 5),

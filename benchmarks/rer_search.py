@@ -12,13 +12,14 @@ import numpy as np
 from benchmarks.plain_loop import plain_spawners
 from benchmarks.timing import seconds
 from tests.support.vrap_cases import RANDOM, thresholds_for
-from xlpva.analyses.rer.fit_tables import MODEL_FIELDS, SELECTED
+from xlpva.analyses.rer.fit_tables import MODEL_FIELDS
 from xlpva.analyses.rer.risk_columns import risk_fields, risk_rows
 from xlpva.models.curves import Curve
 from xlpva.models.projection.draws import Draws, draw
 from xlpva.models.projection.scenario import Scenario
 from xlpva.models.projection.simulate import simulate
 from xlpva.models.rer import Criteria, find_rer, rate_grid
+from xlpva.report.common_tables import SELECTED
 from xlpva.report.report import records
 
 RUNS, RATES = 3000, rate_grid(0.8, 0.02)

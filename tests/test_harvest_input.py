@@ -92,3 +92,8 @@ def test_a_goal_policy_against_a_plain_simulation(klamath):
     found = run(klamath, multiplier_deviation=0, policy_betas=9.44e-6, low_risk_alpha="")
     years = only(found["policy_years"], policy="1: high goal", recruitment="usual")
     assert years["yield"].tolist() == pytest.approx(landings, abs=1e-4)
+
+
+def test_a_name_that_starts_like_a_footnote_is_still_a_policy(klamath):
+    klamath.set("policies", 2, "policy", "#1 high goal")
+    assert "#1 high goal" in set(run(klamath)["policies"].policy)

@@ -136,6 +136,12 @@ def lines_needed(text: str, width: float) -> int:
     return sum(len(textwrap.wrap(line, max(int(width), 1))) or 1 for line in text.split("\n"))
 
 
+def decimal_places(numbers: Sequence[float], otherwise: int = 4) -> int:
+    """As many as the most exact value has, so that a column lines up."""
+    exact = (places for places in range(7) if all(round(each, places) == each for each in numbers))
+    return next(exact, otherwise)
+
+
 def row_height(lines: int) -> float:
     return min(15 * lines + 2, _TALLEST_ROW)
 

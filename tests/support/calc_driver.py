@@ -83,7 +83,9 @@ def recalculate(context, workbook, names):
     book = service("frame.Desktop").loadComponentFromURL(workbook.as_uri(), "_blank", 0, options)
     book.calculateAll()
     while True:
-        values = {sheet.Name: sheet.getCellRangeByName("A4:T120").DataArray for sheet in book.Sheets}
+        values = {
+            sheet.Name: sheet.getCellRangeByName("A4:T120").DataArray for sheet in book.Sheets
+        }
         if not (edit := exchange({"sheets": values})):
             return
         cell = book.Sheets[edit[0]].getCellRangeByName(edit[1])

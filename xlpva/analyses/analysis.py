@@ -16,6 +16,7 @@ Item = TypeVar("Item")
 Result = TypeVar("Result")
 Caution = tuple[str, str]
 """A topic of a few words, and the full text."""
+NO_EFFECT = "a setting has no effect"
 Progress = Callable[[str, float], None]
 """Told what is being done, and the share of the whole that is done."""
 

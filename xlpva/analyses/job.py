@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 
-from xlpva.analyses.analysis import Analysis, Findings, Inputs, Progress, Work
+from xlpva.analyses.analysis import NO_EFFECT, Analysis, Findings, Inputs, Progress, Work
 from xlpva.analyses.choosing import choose
 from xlpva.analyses.conversion import Conversion
 from xlpva.errors import InputError
@@ -77,7 +77,7 @@ def prepare_job(
     settings = check_settings(chosen.settings, entries)
     findings.problems += settings.problems
     for text in settings.values.to_no_effect(settings.values.idle()):
-        findings.warn(None, "a setting has no effect", text)
+        findings.warn(None, NO_EFFECT, text)
     tables = read_tables(source, part.needs if part else chosen.tables, findings)
     inputs = Inputs(
         tables=tables, settings=settings, populations=populations, step=part, focus=focus

@@ -87,7 +87,7 @@ def export(
 ) -> None:
     """Write fitted models as .rav files for VRAP: one for each population and lower threshold."""
     from xlpva.analyses.job import COMPILING
-    from xlpva.analyses.rer.names import label_named
+    from xlpva.analyses.model_names import label_named
     from xlpva.outputs import save_rav_files
     from xlpva.report.progress import showing_progress
     from xlpva.tables.kinds import BadValueError

@@ -7,10 +7,22 @@ from functools import cache
 from importlib.metadata import version
 
 from xlpva.errors import Problem
-from xlpva.report.report import EVERYONE, PROSE, Brief, Field, Note, ResultTable, Value, records
+from xlpva.report.report import (
+    EVERYONE,
+    PROSE,
+    Brief,
+    Field,
+    Note,
+    ResultTable,
+    Value,
+    records,
+)
 from xlpva.version import VERSION, WORKBOOK_FORMAT
 
 POPULATION = Field("population", "Population", brief=Brief.ALWAYS)
+SELECTED = Field("selected", "Selected")
+CAUTIONS = Field("cautions", "Cautions")
+WARNINGS = Field("warnings", "Warnings", "0")
 CLOSING_TABLES = ("notes", "problems", "record")
 RECORD_SHEET, AUDIT_SHEET = "Record", "Audit"
 _LIBRARIES = ("numpy", "scipy", "numba")

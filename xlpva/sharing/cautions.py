@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 
+from xlpva.analyses.analysis import NO_EFFECT
 from xlpva.phrases import listed
 from xlpva.report.briefing import Briefing, named
 from xlpva.report.report import Note
@@ -14,7 +15,7 @@ _SHARED_MEANINGS = {
     "data category 2": "The data are of only middling quality (category 2)",
     "data category 3": "The data are of poor quality (category 3)",
     "a column was not used": "A column of numbers in the input was not used",
-    "a setting has no effect": "A setting was changed that has no effect here",
+    NO_EFFECT: "A setting was changed that has no effect here",
 }
 
 

@@ -136,6 +136,10 @@ class Number(Kind):
         return found[mark]
 
 
+def whole_number(low: float, high: float) -> Number:
+    return Number(low, high, "a whole number", whole=True)
+
+
 @dataclass(frozen=True)
 class NotAList(Number):
     """For a setting that is a list in other analyses, where 50,150 would pass for 50150."""

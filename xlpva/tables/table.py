@@ -118,7 +118,9 @@ def _is_aside(
     words = [cell.strip() for cell in cells if isinstance(cell, str) and not readings(cell)]
     if not words:
         return False
-    if _FOOTNOTE.match(words[0]) and len(filled) <= 2:
+    # A row such as "#1 high goal, 70000" has a name that only looks like a footnote's mark.
+    has_value = len(filled) == 2 and as_text(filled[0]) == as_text(words[0]) and not words[1:]
+    if _FOOTNOTE.match(words[0]) and len(filled) <= 2 and not (has_value and not year_columns):
         return True
     years = [as_text(cell_at(cells, index)) for index in year_columns]
     if any(readings(year) or _ONE_YEAR.match(year) for year in years):

@@ -112,7 +112,7 @@ def _extent(column: Column, values: Sequence[object]) -> Extent:
         texts += column.kind.options
     longest = max(map(len, texts), default=0)
     numbers = [each for each in values if isinstance(each, int | float)]
-    places = _places(numbers)
+    places = style.decimal_places(numbers)
     digits = max((len(f"{each:,.{places}f}") for each in numbers), default=0)
     least = max(min(longest + 2, _WIDEST_CELL), digits + 1.5)
     wanted = max(min(text_width(longest), _WIDEST_CELL), 10)
@@ -184,15 +184,10 @@ def _write_column(
 
 def _digits(column: Column, values: Sequence[object]) -> style.Style:
     numbers = [value for value in values if isinstance(value, int | float)]
-    places, are_fish = _places(numbers), column.unit == "fish"
+    places, are_fish = style.decimal_places(numbers), column.unit == "fish"
     if not (numbers and isinstance(column.kind, Number) and (places or are_fish)):
         return {}
     return {"num_format": "#,##" * are_fish + f"{0:.{places}f}"}
-
-
-def _places(numbers: Sequence[float]) -> int:
-    """As many as the most exact value has, so that the column lines up."""
-    return next((n for n in range(7) if all(round(each, n) == each for each in numbers)), 4)
 
 
 def _input_style(kind: Kind) -> style.Style:

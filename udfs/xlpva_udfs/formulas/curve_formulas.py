@@ -3,8 +3,8 @@
 import numpy as np
 
 from xlpva.analyses.ap_workbook.layout import FORECAST_RATIO
+from xlpva.analyses.model_names import model_label
 from xlpva.analyses.rer.cautions import unbounded_cautions
-from xlpva.analyses.rer.names import model_label
 from xlpva.errors import refusal
 from xlpva.models import curves
 from xlpva.models.fitting.fit import UnfittableError, best_fit, delta_aic, fit

@@ -5,12 +5,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from xlpva.analyses.ap_workbook.named_rows import folded
+from xlpva.analyses.rows.groups import folded
 from xlpva.models import escapement
 from xlpva.models.arrays import Floats
 from xlpva.phrases import closest, quoted
 from xlpva.tables.grid import as_text
-from xlpva.tables.kinds import FISH, RATE, Number, Text
+from xlpva.tables.kinds import FISH, RATE, Number, Text, whole_number
 from xlpva_udfs.formulas.block import Block
 from xlpva_udfs.formulas.catalogue import formula
 from xlpva_udfs.formulas.number_blocks import Numbers, Rows, columns_of, numbers_in, refuse_totals
@@ -117,7 +117,7 @@ def peak_count(
     """Spawners from peak counts: each stratum's mean count per mile, times its habitat and a
     factor."""
     given = [(peak_counts, FISH), (miles, _POSITIVE), (habitat_miles, _POSITIVE)]
-    given += [(visits, Number(0, 1000, "a whole number", whole=True))] if visits else []
+    given += [(visits, whole_number(0, 1000))] if visits else []
     columns, expansion = columns_of(*given), factor.single(_POSITIVE)
     reaches = _reaches(strata, [block for block, _ in given], columns)
     counts, lengths, habitat = columns[:3]

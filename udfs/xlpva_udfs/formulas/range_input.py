@@ -5,9 +5,9 @@ from contextlib import suppress
 from dataclasses import dataclass, replace
 
 from xlpva.analyses.ap_workbook.layout import ESCAPEMENT, POPULATIONS
-from xlpva.analyses.ap_workbook.named_rows import folded
 from xlpva.analyses.conversion import Conversion
 from xlpva.analyses.job import prepare_job
+from xlpva.analyses.rows.groups import folded
 from xlpva.analyses.simulation_settings import SEED
 from xlpva.errors import InputError, Problem
 from xlpva.phrases import quoted

@@ -3,9 +3,9 @@
 import re
 from collections.abc import Sequence
 
+from xlpva.analyses.age_shares import sums_to_one
 from xlpva.analyses.analysis import Findings
 from xlpva.analyses.ap_workbook.layout import AGES
-from xlpva.analyses.ap_workbook.settings import sums_to_one
 from xlpva.errors import Problem
 from xlpva.tables.table import Row, Table
 

@@ -7,7 +7,7 @@ import numpy as np
 from xlpva.analyses.analysis import Findings
 from xlpva.analyses.ap_workbook.layout import AGES
 from xlpva.analyses.ap_workbook.settings import CohortSettings
-from xlpva.analyses.ap_workbook.yearly_rows import YearlyRows
+from xlpva.analyses.rows.yearly import YearlyRows
 from xlpva.errors import InputError
 from xlpva.models.age_engine import fill_ages
 from xlpva.models.arrays import Flags, Floats, Integers

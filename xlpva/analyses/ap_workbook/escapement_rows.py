@@ -5,8 +5,8 @@ from collections.abc import Iterator, Mapping, Sequence
 from xlpva.analyses.analysis import Findings
 from xlpva.analyses.ap_workbook.age_samples import check_age_samples
 from xlpva.analyses.ap_workbook.layout import POPULATIONS
-from xlpva.analyses.ap_workbook.named_rows import Group, continues, folded, group_rows
-from xlpva.analyses.ap_workbook.yearly_rows import YearlyRows, yearly_rows
+from xlpva.analyses.rows.groups import Group, continues, folded, group_rows
+from xlpva.analyses.rows.yearly import YearlyRows, yearly_rows
 from xlpva.errors import Problem
 from xlpva.phrases import closest, quoted, spans
 from xlpva.tables.table import Row, Table

@@ -5,7 +5,7 @@ import numpy as np
 from xlpva.analyses.analysis import Findings
 from xlpva.analyses.ap_workbook.ages import Spawning
 from xlpva.analyses.ap_workbook.layout import AGES, FISHERIES
-from xlpva.analyses.ap_workbook.yearly_rows import YearlyRows
+from xlpva.analyses.rows.yearly import YearlyRows
 from xlpva.errors import InputError, Problem
 from xlpva.models.arrays import Floats, Integers
 from xlpva.phrases import spans

@@ -9,7 +9,7 @@ from xlpva.analyses.ap_workbook.ages import Spawning, spawning_record
 from xlpva.analyses.ap_workbook.harvest_rates import harvest_rates, oldest_age_with_rates
 from xlpva.analyses.ap_workbook.layout import AGES
 from xlpva.analyses.ap_workbook.settings import CohortSettings
-from xlpva.analyses.ap_workbook.yearly_rows import YearlyRows
+from xlpva.analyses.rows.yearly import YearlyRows
 from xlpva.errors import InputError
 from xlpva.models.arrays import Flags, Floats, Integers
 from xlpva.models.cohort import (

@@ -6,8 +6,8 @@ from collections.abc import Iterator, Mapping
 from xlpva.analyses.analysis import Findings
 from xlpva.analyses.ap_workbook.harvest_rates import blank_rate
 from xlpva.analyses.ap_workbook.layout import AGES, FISHERIES, INDICATOR_STOCKS
-from xlpva.analyses.ap_workbook.named_rows import Group, continues, folded, group_rows
-from xlpva.analyses.ap_workbook.yearly_rows import YearlyRows, yearly_rows
+from xlpva.analyses.rows.groups import Group, continues, folded, group_rows
+from xlpva.analyses.rows.yearly import YearlyRows, yearly_rows
 from xlpva.errors import Problem
 from xlpva.phrases import listed, quoted, suggestion
 from xlpva.tables.table import Row, Table

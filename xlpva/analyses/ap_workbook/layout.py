@@ -4,7 +4,17 @@ import re
 from dataclasses import replace
 
 from xlpva.tables.definitions import Column, TableDefinition
-from xlpva.tables.kinds import FISH, FRACTION, RATE, YEAR, Choice, ListOf, Number, Text
+from xlpva.tables.kinds import (
+    FISH,
+    FRACTION,
+    RATE,
+    YEAR,
+    Choice,
+    ListOf,
+    Number,
+    Text,
+    whole_number,
+)
 
 AGES = range(2, 8)
 FISHERIES = ("preterminal", "terminal")
@@ -58,7 +68,7 @@ POPULATIONS = TableDefinition(
         Column(
             "data_category",
             "Data category",
-            Number(1, 3, "a whole number", whole=True),
+            whole_number(1, 3),
             "Optional. 1 for good data; 2 or 3 puts a warning on the results.",
         ),
         Column("qet", "QET", QETS, _INSTEAD, "fish", _OWN),

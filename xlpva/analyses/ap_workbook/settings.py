@@ -3,13 +3,11 @@
 from collections.abc import Iterator
 from typing import Any, get_args
 
+from xlpva.analyses.age_shares import unless_age_shares
 from xlpva.analyses.ap_workbook.layout import AGES, QETS
 from xlpva.models.age_engine import Method
-from xlpva.tables.kinds import FRACTION, RATE, Choice, ListOf, Number, YesOrNo
+from xlpva.tables.kinds import FRACTION, RATE, Choice, ListOf, Number, YesOrNo, whole_number
 from xlpva.tables.settings import Conflict, Settings, setting
-
-SHARE_SUM_TOLERANCE = 0.025
-"""Five shares rounded to whole percentages can miss 1 by this much."""
 
 COHORTS, _AGES = "Cohort reconstruction", "Ages in years with no sample"
 _AGE = Number(AGES[0], AGES[-1], "an age", whole=True)
@@ -72,7 +70,7 @@ class CohortSettings(Settings):
     age_power: int = setting(
         2,
         "Age power",
-        Number(1, 2, "a whole number", whole=True),
+        whole_number(1, 2),
         "2 minimises squared errors; 1 minimises absolute errors.",
         _AGES,
     )
@@ -101,21 +99,3 @@ class CohortSettings(Settings):
     def conflicts(self) -> Iterator[Conflict]:
         yield from super().conflicts()
         yield from unless_age_shares("starting_ages", self.starting_ages)
-
-
-def unless_age_shares(name: str, shares: tuple[float, ...] | None) -> Iterator[Conflict]:
-    if shares and (len(shares) > len(AGES) or not sums_to_one(sum(shares))):
-        yield (
-            (name,),
-            f"The {len(shares)} {name.replace('_', ' ')} add up to {sum(shares):.3g}.",
-            f"Give shares that add up to 1, from age {AGES[0]} to age {AGES[-1]} at most.",
-        )
-
-
-def from_age_one(shares: tuple[float, ...]) -> tuple[float, ...]:
-    """Shares from age 2, rescaled to add up to 1."""
-    return (0.0, *(share / sum(shares) for share in shares))
-
-
-def sums_to_one(total: float) -> bool:
-    return round(abs(total - 1), 9) <= SHARE_SUM_TOLERANCE

@@ -1,14 +1,11 @@
 """The Bayesian analysis, from checked tables to its report."""
 
-from collections.abc import Iterator
 from functools import partial
 
-import numpy as np
-
-from xlpva.analyses.analysis import Analysis, Caution, Findings, Inputs, Progress, Step, Work
-from xlpva.analyses.ap_workbook.status import SHORT_RECORD
+from xlpva.analyses.analysis import NO_EFFECT, Analysis, Findings, Inputs, Progress, Step, Work
 from xlpva.analyses.bayes import layout, tables
 from xlpva.analyses.bayes.briefing import bayes_briefing
+from xlpva.analyses.bayes.cautions import population_cautions
 from xlpva.analyses.bayes.charts import population_charts
 from xlpva.analyses.bayes.outcome import Outcome, outcome_of
 from xlpva.analyses.bayes.persistence import Plan, plan_of
@@ -17,9 +14,7 @@ from xlpva.analyses.bayes.sample import Sample, sample_of
 from xlpva.analyses.bayes.settings import FOR_VIABILITY, BayesSettings
 from xlpva.analyses.long_runs import warn_if_unusual
 from xlpva.errors import InputError
-from xlpva.models.fitting.fit import EQUAL_SUPPORT
 from xlpva.models.parallel import each_in_parallel
-from xlpva.phrases import listed
 from xlpva.report.report import Report
 
 TITLE = "Bayesian fits"
@@ -34,7 +29,6 @@ BAYES = Step(
     needs=layout.TABLES,
     shows=("summary", "dic", "parameters", "reference_points", "profiles", "viability"),
 )
-_DISAGREEMENT = 1.25
 
 
 def prepare(inputs: Inputs, findings: Findings) -> Work:
@@ -47,9 +41,7 @@ def prepare(inputs: Inputs, findings: Findings) -> Work:
             if not (plan or inputs.focus)
         ]
         idle += [("coefficient_deviation", "there are no covariates")] * (not sample.covariates)
-        findings.warn_of(
-            given.name, (("a setting has no effect", each) for each in own.to_no_effect(idle))
-        )
+        findings.warn_of(given.name, ((NO_EFFECT, each) for each in own.to_no_effect(idle)))
         return sample, plan
 
     settings: BayesSettings = inputs.settings.values
@@ -64,7 +56,8 @@ def prepare(inputs: Inputs, findings: Findings) -> Work:
             cure = "Check its data, or choose other models."
             raise InputError([broods.table.problem(broods.rows[0], "spawners", failures[0], cure)])
         findings.warn_of(
-            name, [*(("model not fitted", each) for each in failures), *_cautions(outcome)]
+            name,
+            [*(("model not fitted", each) for each in failures), *population_cautions(outcome)],
         )
         return outcome
 
@@ -89,45 +82,6 @@ def prepare(inputs: Inputs, findings: Findings) -> Work:
         )
 
     return work
-
-
-def _cautions(outcome: Outcome) -> Iterator[Caution]:
-    best = outcome.best
-    for model in outcome.models:
-        # A rival's bad chains spoil the comparison too.
-        if model is best or not model.posterior.can_be_trusted:
-            name = model.label + ", the best model" * (model is best)
-            yield from ((topic, f"{name}: {text}") for topic, text in model.cautions)
-    if best.covariates and best.sample.given.settings.covariate_sets is None:
-        yield (
-            "covariates were not named",
-            f"The best model uses {listed(best.covariates)}, tried only for being in the table. A "
-            "column worked out from the recruits, such as their catch, is no covariate: name the "
-            "true ones in Covariate sets.",
-        )
-    if outcome.persistence and 2 * (np.diff(best.sample.years) == 1).sum() < len(best.sample.years):
-        yield (
-            "autocorrelation poorly known",
-            "Few of its broods follow one another, so its autocorrelation is poorly known or "
-            "taken as 0. That can understate risk.",
-        )
-    if (broods := len(best.sample.years)) < SHORT_RECORD:
-        yield "short record", f"Only {broods} broods were fitted, so the priors count for more."
-    rivals = [
-        each.points["smsy"] for each in outcome.models if each.dic - best.dic <= EQUAL_SUPPORT
-    ]
-    if max(rivals) > _DISAGREEMENT * min(rivals):
-        yield (
-            "models disagree",
-            f"Models that the data support equally put S_MSY from {min(rivals):,.0f} to "
-            f"{max(rivals):,.0f}.",
-        )
-    future = outcome.persistence.plan.future_covariates if outcome.persistence else {}
-    for name in (name for name in future if name not in best.covariates):
-        yield (
-            "a setting has no effect",
-            f"The best model has no {name}, so its future has no effect.",
-        )
 
 
 ANALYSIS = Analysis(

@@ -9,7 +9,7 @@ import numpy as np
 from xlpva.analyses.analysis import Caution
 from xlpva.analyses.bayes.sample import NONE, Names, Sample
 from xlpva.analyses.chains import chain_cautions
-from xlpva.analyses.rer.names import CURVE_LABELS, CURVES
+from xlpva.analyses.model_names import CURVE_LABELS, CURVES
 from xlpva.models.curves import Curve
 from xlpva.models.fitting.fit import UnfittableError
 from xlpva.models.posterior.draws import Posterior, shortest_interval

@@ -5,13 +5,13 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from xlpva.analyses.ap_workbook.settings import from_age_one
+from xlpva.analyses.age_shares import from_age_one
 from xlpva.analyses.ap_workbook.status import RECENT_YEARS
 from xlpva.analyses.bayes.fitted import Model
 from xlpva.analyses.bayes.populations import Given, Rule
 from xlpva.analyses.bayes.sample import Sample, covariate_named
 from xlpva.analyses.long_runs import AUTOCORRELATION
-from xlpva.analyses.rer.names import CURVES
+from xlpva.analyses.model_names import CURVES
 from xlpva.models.arrays import Floats
 from xlpva.models.curves import Curve
 from xlpva.models.extinction.futures import Futures

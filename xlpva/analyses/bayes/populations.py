@@ -3,13 +3,14 @@
 from dataclasses import dataclass
 
 from xlpva.analyses.analysis import Findings, Inputs
-from xlpva.analyses.ap_workbook.named_rows import Group, folded, group_rows
 from xlpva.analyses.ap_workbook.own_settings import own_settings
-from xlpva.analyses.ap_workbook.populations import MOST_POPULATIONS, Population, chosen_names
-from xlpva.analyses.ap_workbook.yearly_rows import YearlyRows, yearly_rows
+from xlpva.analyses.ap_workbook.populations import Population
 from xlpva.analyses.bayes.layout import TABLES
 from xlpva.analyses.bayes.settings import BayesSettings
-from xlpva.analyses.stock_rows import rows_by_name
+from xlpva.analyses.rows.by_name import rows_by_name
+from xlpva.analyses.rows.groups import Group, folded, group_rows
+from xlpva.analyses.rows.listed import MOST_POPULATIONS, chosen_names
+from xlpva.analyses.rows.yearly import YearlyRows, yearly_rows
 from xlpva.errors import InputError, Problem
 from xlpva.models.extinction.population import MOST_RULE_POINTS
 from xlpva.tables.table import Row, Table

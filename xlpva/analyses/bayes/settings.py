@@ -5,8 +5,8 @@ from collections.abc import Iterator
 from typing import Any, ClassVar
 
 from xlpva.analyses import simulation_settings as simulation
+from xlpva.analyses.age_shares import unless_age_shares
 from xlpva.analyses.ap_workbook.layout import THRESHOLD
-from xlpva.analyses.ap_workbook.settings import unless_age_shares
 from xlpva.analyses.long_runs import GENERATION, long_years
 from xlpva.models.posterior.priors import FLAT, LEAST_PRODUCTIVITY, Normal, Priors
 from xlpva.tables.kinds import (
@@ -20,6 +20,7 @@ from xlpva.tables.kinds import (
     Number,
     Text,
     YesOrNo,
+    whole_number,
 )
 from xlpva.tables.settings import Conflict, Settings, setting
 
@@ -31,10 +32,6 @@ _MOST_PATHS = 10**7
 
 def _pair(default: object, label: str, kind: Number, note: str) -> Any:
     return setting(default, label, ListOf(kind, distinct=False), note, _PRIORS)
-
-
-def _count(low: int, high: int) -> Number:
-    return Number(low, high, "a whole number", whole=True)
 
 
 class BayesSettings(Settings):
@@ -65,7 +62,7 @@ class BayesSettings(Settings):
     first_brood: int | None = setting(None, "First brood", YEAR, "Blank for the first.", _MODELS)
     last_brood: int | None = setting(None, "Last brood", YEAR, "Blank for the last.", _MODELS)
     draws: int = setting(
-        20_000, "Draws", _count(1000, 200_000), "From each model's posterior.", _MODELS
+        20_000, "Draws", whole_number(1000, 200_000), "From each model's posterior.", _MODELS
     )
 
     alpha_limits: tuple[float, float] = _pair(
@@ -160,9 +157,15 @@ class BayesSettings(Settings):
         _VIABILITY,
     )
     viability_draws: int = setting(
-        1000, "Viability draws", _count(1, 10_000), "From the best model's posterior.", _VIABILITY
+        1000,
+        "Viability draws",
+        whole_number(1, 10_000),
+        "From the best model's posterior.",
+        _VIABILITY,
     )
-    runs: int = setting(50, "Runs", _count(1, 100_000), "Futures for each of those.", _VIABILITY)
+    runs: int = setting(
+        50, "Runs", whole_number(1, 100_000), "Futures for each of those.", _VIABILITY
+    )
     years: int = long_years()
     seed: int = simulation.seed()
     threads: int | None = simulation.threads()

@@ -9,11 +9,10 @@ import numpy as np
 from xlpva.analyses.bayes.outcome import Outcome
 from xlpva.analyses.bayes.settings import BayesSettings
 from xlpva.analyses.chains import CHAIN_FIELDS
-from xlpva.analyses.rer.fit_tables import CAUTIONS, SELECTED
-from xlpva.analyses.rer.names import CURVE_LABELS
+from xlpva.analyses.model_names import CURVE_LABELS
 from xlpva.models.fitting.fit import EQUAL_SUPPORT
 from xlpva.phrases import spans
-from xlpva.report.common_tables import POPULATION, warnings_about
+from xlpva.report.common_tables import CAUTIONS, POPULATION, SELECTED, WARNINGS, warnings_about
 from xlpva.report.plotting import PERCENTILES
 from xlpva.report.report import (
     FISH,
@@ -71,7 +70,7 @@ def summary_table(
         Field("goal_low", "Goal from", FISH, goal, brief=Brief.IF_ROOM),
         Field("goal_high", "Goal to", FISH, goal, brief=Brief.IF_ROOM),
         Field("highest_risk", "Highest risk", PERCENT, brief=Brief.ALWAYS),
-        Field("warnings", "Warnings", "0"),
+        WARNINGS,
     ]
     rows = (
         (_summary_row(outcomes[name]) if name in outcomes else {"model": "not analysed"})

@@ -5,7 +5,7 @@ from typing import ClassVar
 
 from xlpva.analyses.analysis import Analysis, Findings, Inputs, Work
 from xlpva.analyses.ap_workbook.layout import FORECAST_RATIOS
-from xlpva.analyses.ap_workbook.populations import Population, chosen_names
+from xlpva.analyses.ap_workbook.populations import Population
 from xlpva.analyses.ap_workbook.settings import natural_mortality
 from xlpva.analyses.broods.history import brood_rows, history_of
 from xlpva.analyses.broods.layout import BROODS
@@ -13,6 +13,7 @@ from xlpva.analyses.rer.analysis import FIND_RER, FIT, UNCERTAINTY, work_on
 from xlpva.analyses.rer.briefing import rer_briefing
 from xlpva.analyses.rer.settings import SearchSettings
 from xlpva.analyses.rer.study import Study, study_of
+from xlpva.analyses.rows.listed import chosen_names
 from xlpva.tables.kinds import Text
 from xlpva.tables.settings import setting
 from xlpva.tables.table import Row, Table

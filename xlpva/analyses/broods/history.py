@@ -8,8 +8,8 @@ from xlpva.analyses.analysis import Findings
 from xlpva.analyses.ap_workbook.ages import Spawning
 from xlpva.analyses.ap_workbook.history import History, covariates_of
 from xlpva.analyses.ap_workbook.layout import AGES as ALL_AGES
-from xlpva.analyses.ap_workbook.yearly_rows import YearlyRows, yearly_rows
 from xlpva.analyses.broods.layout import AGES, BROODS, FIRST_ADULT_AGE
+from xlpva.analyses.rows.yearly import YearlyRows, yearly_rows
 from xlpva.errors import InputError
 from xlpva.models.arrays import Floats
 from xlpva.models.cohort import (

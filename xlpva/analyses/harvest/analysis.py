@@ -7,12 +7,13 @@ from functools import partial
 import numpy as np
 
 from xlpva.analyses.analysis import Analysis, Caution, Findings, Inputs, Progress, Step, Work
-from xlpva.analyses.ap_workbook.populations import chosen_names
-from xlpva.analyses.harvest import layout, policy_report
+from xlpva.analyses.harvest import layout, low_risk_report, policy_report
+from xlpva.analyses.harvest.briefing import harvest_briefing
 from xlpva.analyses.harvest.grid import TOTALS, Grid, totals_of
 from xlpva.analyses.harvest.settings import HarvestSettings
 from xlpva.analyses.harvest.study import Study, study_of
 from xlpva.analyses.harvest.trials import trials_of
+from xlpva.analyses.rows.listed import chosen_names
 from xlpva.errors import InputError
 from xlpva.report.common_tables import POPULATION
 from xlpva.report.report import FISH, Brief, Field, Report, ResultTable, records
@@ -57,9 +58,9 @@ def _report(
     trials = trials_of(checked, settings, partial(progress, "Comparing the policies"))
     charts, low_risk = [*grid.charts(), *policy_report.policy_charts(trials, timeline)], None
     if settings.two_ages and settings.policy_betas:
-        low_risk = policy_report.low_risk_row(settings.two_ages, settings.policy_betas)
+        low_risk = low_risk_report.low_risk_row(settings.two_ages, settings.policy_betas)
         charts.append(
-            policy_report.low_risk_chart(settings.two_ages, settings.policy_betas, low_risk)
+            low_risk_report.low_risk_chart(settings.two_ages, settings.policy_betas, low_risk)
         )
     shares = totals_of(grid.stock, grid.last)["ocean_share"]
     return Report(
@@ -69,7 +70,7 @@ def _report(
             grid.map("yield_map", "Total landings", grid.last.landings, FISH),
             grid.map("ocean_share_map", "The ocean's share of landings", shares, "0%"),
             policy_report.policies_table(trials, timeline, settings),
-            policy_report.low_risk_table(low_risk),
+            low_risk_report.low_risk_table(low_risk),
             grid.totals(),
             grid.by_age(grid.last, "grid", grid.when),
             grid.by_age(grid.settled, "equilibrium", "at equilibrium"),
@@ -81,7 +82,7 @@ def _report(
 
 
 def _summary(grid: Grid, low_risk: dict[str, float] | None) -> ResultTable:
-    goal = replace(policy_report.LOW_RISK_FIELDS[0], on_sheet=bool(low_risk))
+    goal = replace(low_risk_report.LOW_RISK_FIELDS[0], on_sheet=bool(low_risk))
     shown = [Field("when", "When"), *grid.rate_fields, *TOTALS]
     fields = [POPULATION, *(replace(each, brief=Brief.ALWAYS) for each in shown), goal]
     rows = (
@@ -148,4 +149,5 @@ ANALYSIS = Analysis(
     tables=layout.TABLES,
     steps=(HARVEST,),
     prepare=prepare,
+    brief=harvest_briefing,
 )

@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from xlpva.analyses.ap_workbook.named_rows import folded
-from xlpva.analyses.ap_workbook.yearly_rows import yearly_rows
 from xlpva.analyses.harvest.layout import AGES
+from xlpva.analyses.rows.groups import folded
+from xlpva.analyses.rows.yearly import yearly_rows
 from xlpva.errors import InputError, Problem
 from xlpva.models.harvest.fishing_year import Ages
 from xlpva.models.harvest.policy import Policy

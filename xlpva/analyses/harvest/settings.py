@@ -9,7 +9,7 @@ from xlpva.analyses import simulation_settings as simulation
 from xlpva.analyses.harvest.layout import ANY_YEAR
 from xlpva.models.arrays import Floats
 from xlpva.models.harvest.low_risk import TwoAges
-from xlpva.tables.kinds import FRACTION, ListOf, Number, Text
+from xlpva.tables.kinds import FRACTION, ListOf, Number, Text, whole_number
 from xlpva.tables.settings import Conflict, Settings, setting
 
 _STOCK, _GRID, _POLICIES, _LOW_RISK = "Stock", "Grid of rates", "Policies", "Low-risk goal"
@@ -24,7 +24,7 @@ def _grid(label: str) -> Any:
 
 
 def _years(default: int, label: str, note: str, section: str) -> Any:
-    return setting(default, label, Number(2, 500, "a whole number", whole=True), note, section)
+    return setting(default, label, whole_number(2, 500), note, section)
 
 
 class HarvestSettings(Settings):

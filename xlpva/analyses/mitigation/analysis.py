@@ -3,12 +3,15 @@
 from typing import Any
 
 from xlpva.analyses.analysis import Analysis, Findings, Inputs, Progress, Step, Work
-from xlpva.analyses.ap_workbook.populations import chosen_names, rows_of_names
-from xlpva.analyses.ap_workbook.yearly_rows import YearlyRows, yearly_rows
-from xlpva.analyses.mitigation import layout, report
+from xlpva.analyses.mitigation import layout, tables
+from xlpva.analyses.mitigation.briefing import mitigation_briefing
 from xlpva.analyses.mitigation.broods import Broods, broods_of
-from xlpva.analyses.mitigation.triggers import MitigationSettings, trigger_rows
-from xlpva.analyses.stock_rows import rows_by_name
+from xlpva.analyses.mitigation.charts import stock_charts
+from xlpva.analyses.mitigation.settings import MitigationSettings
+from xlpva.analyses.mitigation.triggers import trigger_rows
+from xlpva.analyses.rows.by_name import rows_by_name
+from xlpva.analyses.rows.listed import chosen_names, rows_of_names
+from xlpva.analyses.rows.yearly import YearlyRows, yearly_rows
 from xlpva.errors import InputError
 from xlpva.report.report import Report
 from xlpva.tables.table import Row
@@ -63,12 +66,12 @@ def prepare(inputs: Inputs, findings: Findings) -> Work:
         return Report(
             title=TITLE,
             tables=[
-                report.summary_table(names, found, triggers, findings.notes),
-                report.recruits_table(found),
-                report.trigger_table(triggers, settings),
-                report.ages_table(found),
+                tables.summary_table(names, found, triggers, findings.notes),
+                tables.recruits_table(found),
+                tables.trigger_table(triggers, settings),
+                tables.ages_table(found),
             ],
-            charts={name: report.stock_charts(each) for name, each in found.items()},
+            charts={name: stock_charts(each) for name, each in found.items()},
         )
 
     return work
@@ -85,4 +88,5 @@ ANALYSIS = Analysis(
     tables=layout.TABLES,
     steps=(MITIGATION,),
     prepare=prepare,
+    brief=mitigation_briefing,
 )

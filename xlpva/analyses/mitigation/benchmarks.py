@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from xlpva.analyses.analysis import Findings
-from xlpva.analyses.ap_workbook.yearly_rows import YearlyRows
+from xlpva.analyses.rows.yearly import YearlyRows
 from xlpva.errors import InputError
 from xlpva.models.arrays import Floats
 from xlpva.phrases import spans

@@ -5,10 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from xlpva.analyses.analysis import Findings
-from xlpva.analyses.ap_workbook.yearly_rows import YearlyRows
 from xlpva.analyses.mitigation.benchmarks import Benchmark, benchmark_of
 from xlpva.analyses.mitigation.layout import RATED_AGES
 from xlpva.analyses.mitigation.returns import returns_by_age
+from xlpva.analyses.rows.yearly import YearlyRows
 from xlpva.errors import InputError
 from xlpva.models.arrays import Flags, Floats, Integers
 from xlpva.models.mitigation import Fishing, LifeHistory, age3_recruits

@@ -2,10 +2,10 @@
 
 import numpy as np
 
+from xlpva.analyses.age_shares import sums_to_one
 from xlpva.analyses.analysis import Findings
-from xlpva.analyses.ap_workbook.settings import sums_to_one
-from xlpva.analyses.ap_workbook.yearly_rows import YearlyRows
 from xlpva.analyses.mitigation.layout import AGES
+from xlpva.analyses.rows.yearly import YearlyRows
 from xlpva.errors import InputError, Problem
 from xlpva.models.arrays import Flags, Floats
 from xlpva.phrases import counted, spans

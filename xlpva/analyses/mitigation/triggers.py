@@ -6,36 +6,17 @@ from typing import Any
 import numpy as np
 
 from xlpva.analyses.analysis import Findings
-from xlpva.analyses.ap_workbook.yearly_rows import YearlyRows
 from xlpva.analyses.mitigation.broods import Broods
+from xlpva.analyses.mitigation.settings import MitigationSettings
+from xlpva.analyses.rows.yearly import YearlyRows
 from xlpva.models.arrays import Floats, Integers
 from xlpva.models.cohort import ratio
 from xlpva.models.mitigation import trigger
 from xlpva.phrases import spans
 from xlpva.report.report import rows_of
-from xlpva.tables.kinds import Number
-from xlpva.tables.settings import Conflict, Settings, setting
 
 SCALED, BOTH = "scaled recruits", "both passage series"
-PER_PARENT, _SECTION = "recruits per prespawner", "Trigger"
-WINDOW = Number(1, 50, "a whole number", whole=True)
-
-
-class MitigationSettings(Settings):
-    window: int = setting(
-        5, "Window", WINDOW, "The broods in a row that are judged together.", _SECTION
-    )
-    broods_needed: int = setting(
-        3,
-        "Broods needed",
-        WINDOW,
-        "So many must exceed the threshold, as must their mean.",
-        _SECTION,
-    )
-
-    def conflicts(self) -> Iterator[Conflict]:
-        if self.broods_needed > self.window:
-            yield ("broods_needed", "window"), "Broods needed is more than the Window.", "Lower it."
+PER_PARENT = "recruits per prespawner"
 
 
 def verdicts(passes: Floats) -> Any:

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
+from xlpva.analyses.model_names import CURVES
 from xlpva.analyses.recovery.layout import (
     FISHING_RATES,
     POPULATIONS,
@@ -12,7 +13,6 @@ from xlpva.analyses.recovery.layout import (
 )
 from xlpva.analyses.recovery.settings import RecoverySettings
 from xlpva.analyses.recovery.species import age_shares, fishing_row, species_row
-from xlpva.analyses.rer.names import CURVES
 from xlpva.errors import InputError
 from xlpva.models.extinction.population import Population, effective_hatchery_spawners
 from xlpva.tables.table import Row, Table

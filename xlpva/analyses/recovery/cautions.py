@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from xlpva.analyses.analysis import Caution
+from xlpva.analyses.analysis import NO_EFFECT, Caution
 from xlpva.analyses.recovery.assessment import CATEGORIES, Assessment, category_of
 from xlpva.analyses.recovery.case import Case
 from xlpva.models.curves import Curve
@@ -37,7 +37,7 @@ def input_cautions(case: Case) -> Iterator[Caution]:
         text = f"Trend is {population.trend:g}, from the Populations sheet, not the setting's."
         yield "override not applied", text
     if "depensation_threshold" in case.inputs and not case.settings.depensation:
-        yield "a setting has no effect", "Depensation is off, so its threshold has no effect."
+        yield NO_EFFECT, "Depensation is off, so its threshold has no effect."
     if case.borrows_current_rate:
         yield (
             "current rate is its species'",

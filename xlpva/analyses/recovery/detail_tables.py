@@ -1,15 +1,13 @@
 """The tables behind the risks: the sweep, the trajectories and what was simulated."""
 
-from collections.abc import Sequence
-
 import numpy as np
 
+from xlpva.analyses.model_names import CURVE_LABELS
 from xlpva.analyses.recovery.assessment import (
     Assessment,
 )
 from xlpva.analyses.recovery.roster import WHO, Columns, Roster
 from xlpva.analyses.recovery.settings import SWEEPABLE
-from xlpva.analyses.rer.names import CURVE_LABELS
 from xlpva.report.plotting import PERCENTILES
 from xlpva.report.report import (
     FISH,
@@ -20,12 +18,7 @@ from xlpva.report.report import (
     records,
     rows_of,
 )
-
-
-def _lined_up(values: Sequence[float]) -> str:
-    """A format with as many places as the most exact value has."""
-    places = next((n for n in range(7) if all(round(each, n) == each for each in values)), None)
-    return "General" if places is None else f"#,##{0:.{places}f}"
+from xlpva.sheet_style import decimal_places
 
 
 def sweep_table(roster: Roster) -> ResultTable:
@@ -36,9 +29,10 @@ def sweep_table(roster: Roster) -> ResultTable:
         ("second_", second, roster.settings.second_sweep_values),
     ):
         heading = SWEEPABLE[name].heading if name else f"{prefix}value"
+        digits = f"#,##{0:.{decimal_places(values or (), otherwise=8)}f}"
         fields += [
             Field(f"{prefix}input", f"{prefix}input", on_sheet=False),
-            Field(f"{prefix}value", heading, _lined_up(values or ()), on_sheet=bool(name)),
+            Field(f"{prefix}value", heading, digits, on_sheet=bool(name)),
         ]
     fields += [Field("qet_risk", "QET risk", PERCENT), Field("crt_risk", "CRT risk", PERCENT)]
     rows = (

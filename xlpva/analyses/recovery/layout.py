@@ -3,10 +3,10 @@
 from dataclasses import replace
 
 from xlpva.analyses.long_runs import AUTOCORRELATION, GENERATION, VARIANCE
-from xlpva.analyses.rer.names import CURVES
+from xlpva.analyses.model_names import CURVES
 from xlpva.models.extinction.population import OLDEST_AGE
 from xlpva.tables.definitions import Column, TableDefinition
-from xlpva.tables.kinds import FISH, FRACTION, Choice, Number, Text
+from xlpva.tables.kinds import FISH, FRACTION, Choice, Number, Text, whole_number
 
 AGES = range(1, OLDEST_AGE + 1)
 TREND = Number(-0.2, 0.2, "a yearly change")
@@ -116,7 +116,7 @@ POPULATIONS = TableDefinition(
         Column(
             "data_type",
             "Data type",
-            Number(1, 3, "a whole number", whole=True),
+            whole_number(1, 3),
             "Optional. 1 from spawner data, 2 from a habitat model, 3 assumed.",
         ),
         Column("population_id", "Population ID", Text(), "Optional. Any code of your own."),

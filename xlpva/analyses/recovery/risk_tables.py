@@ -12,7 +12,7 @@ from xlpva.analyses.recovery.assessment import (
 )
 from xlpva.analyses.recovery.roster import WHO, Columns, Roster
 from xlpva.models.extinction.risk import IMPROVEMENTS
-from xlpva.report.common_tables import warnings_about
+from xlpva.report.common_tables import WARNINGS, warnings_about
 from xlpva.report.report import (
     FISH,
     PERCENT,
@@ -89,7 +89,7 @@ def summary_table(roster: Roster, notes: Sequence[Note]) -> ResultTable:
             replace(needed, brief=Brief.IF_ROOM),
             bound,
         ]
-    fields.append(Field("warnings", "Warnings", "0"))
+    fields.append(WARNINGS)
     rows = (
         row | {"warnings": warnings_about(row["label"], notes) or None}
         for row in roster.each(_both)

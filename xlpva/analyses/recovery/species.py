@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from xlpva.analyses.ap_workbook.settings import sums_to_one
+from xlpva.analyses.age_shares import sums_to_one
 from xlpva.analyses.recovery.layout import AGES
 from xlpva.errors import InputError, Problem
 from xlpva.phrases import closest, quoted, suggestion

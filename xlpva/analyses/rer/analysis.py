@@ -21,11 +21,9 @@ from xlpva.analyses.rer.scenarios import projection_notes, recent_stock
 from xlpva.analyses.rer.settings import RerSettings
 from xlpva.analyses.rer.study import Study, prepare_study
 from xlpva.analyses.rer.uncertainty import Uncertainty, uncertainty_of
-from xlpva.analyses.rer.uncertainty_report import (
-    uncertainty_cautions,
-    uncertainty_charts,
-    uncertainty_tables,
-)
+from xlpva.analyses.rer.uncertainty_cautions import uncertainty_cautions
+from xlpva.analyses.rer.uncertainty_charts import uncertainty_charts
+from xlpva.analyses.rer.uncertainty_tables import uncertainty_tables
 from xlpva.errors import InputError
 from xlpva.models.projection.scenario import Stock
 from xlpva.models.variation import Variation

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from xlpva.analyses.analysis import Caution
+from xlpva.analyses.analysis import NO_EFFECT, Caution
 from xlpva.analyses.ap_workbook.status import SHORT_RECORD, data_cautions, recent_fishing
 from xlpva.analyses.rer.capacity import capacity_cautions, capacity_rows
 from xlpva.analyses.rer.fitted import Model
@@ -27,7 +27,7 @@ def population_cautions(outcome: Outcome) -> Iterator[Caution]:
         yield topic, f"{model.label}, the selected model: {text}"
     settings = outcome.study.settings
     idle = settings.idle_without(model.fit.covariates, "the selected model")
-    yield from (("a setting has no effect", text) for text in settings.to_no_effect(idle))
+    yield from ((NO_EFFECT, text) for text in settings.to_no_effect(idle))
     if search.by_capacity:
         yield from capacity_cautions(
             capacity_rows(search.by_capacity, search.thresholds, settings.criteria)

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from xlpva.analyses.ap_workbook.history import History
-from xlpva.analyses.rer.names import model_label
+from xlpva.analyses.model_names import model_label
 from xlpva.analyses.rer.outcome import Outcome
 from xlpva.models.arrays import Floats, Integers
 from xlpva.models.curves import recruits

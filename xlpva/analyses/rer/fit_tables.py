@@ -3,11 +3,11 @@
 from collections.abc import Sequence
 from typing import Any
 
+from xlpva.analyses.model_names import CURVE_LABELS, describe, model_names
 from xlpva.analyses.rer.cautions import fit_cautions
 from xlpva.analyses.rer.fitted import Model
-from xlpva.analyses.rer.names import CURVE_LABELS, describe, model_names
 from xlpva.phrases import spans
-from xlpva.report.common_tables import POPULATION
+from xlpva.report.common_tables import CAUTIONS, POPULATION, SELECTED
 from xlpva.report.report import (
     FISH,
     YEAR,
@@ -25,8 +25,6 @@ MODEL_FIELDS = [
     labelled("curve", "Curve", CURVE_LABELS),
     Field("covariates", "Covariates"),
 ]
-SELECTED = Field("selected", "Selected")
-CAUTIONS = Field("cautions", "Cautions")
 
 
 def model_columns(model: Model) -> dict[str, Any]:

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from itertools import product
 
 from xlpva.analyses.analysis import Findings
-from xlpva.analyses.rer.names import CURVES, model_label
+from xlpva.analyses.model_names import CURVES, model_label
 from xlpva.analyses.rer.scenarios import recruitment_of, smsy_of
 from xlpva.analyses.rer.study import Study
 from xlpva.models.fitting.fit import EQUAL_SUPPORT, Fit, UnfittableError, best_fit, delta_aic, fit

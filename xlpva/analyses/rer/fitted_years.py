@@ -5,7 +5,7 @@ import numpy as np
 from xlpva.analyses.analysis import Findings
 from xlpva.analyses.ap_workbook.history import History
 from xlpva.analyses.ap_workbook.populations import Population
-from xlpva.analyses.rer.names import COVARIATE_LABELS, COVARIATE_SETS
+from xlpva.analyses.model_names import COVARIATE_LABELS, COVARIATE_SETS
 from xlpva.analyses.rer.settings import SearchSettings
 from xlpva.errors import InputError, Problem
 from xlpva.models.cohort import spawners_per_recruit

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from xlpva.analyses.analysis import Findings
-from xlpva.analyses.rer.names import describe
+from xlpva.analyses.model_names import describe
 from xlpva.analyses.rer.projection_settings import ProjectionSettings
 from xlpva.errors import Problem
 from xlpva.models.variation import Constant, Gamma, Variation, gamma_matched_to

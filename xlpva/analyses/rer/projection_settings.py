@@ -7,7 +7,7 @@ from xlpva.analyses import simulation_settings as simulation
 from xlpva.models.curves import Covariate
 from xlpva.models.projection.scenario import MOST_YEARS_AVERAGED
 from xlpva.models.rer import Criteria, Rule
-from xlpva.tables.kinds import FISH, FRACTION, Choice, ListOf, Number, YesOrNo
+from xlpva.tables.kinds import FISH, FRACTION, Choice, ListOf, Number, YesOrNo, whole_number
 from xlpva.tables.settings import Conflict, Settings, setting
 
 MOST_SIMULATED_YEARS = 10**10
@@ -68,7 +68,7 @@ class ProjectionSettings(Settings):
     years_averaged: int = setting(
         5,
         "Years averaged",
-        Number(1, MOST_YEARS_AVERAGED, "a whole number", whole=True),
+        whole_number(1, MOST_YEARS_AVERAGED),
         "A run ends above the upper threshold if its geometric mean over these last years does.",
         RISK,
     )

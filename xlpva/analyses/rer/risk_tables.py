@@ -10,7 +10,7 @@ from xlpva.analyses.ap_workbook.harvest_rates import RECENT_BROODS
 from xlpva.analyses.ap_workbook.status import RECENT_YEARS, hatchery_share, recent_fishing
 from xlpva.analyses.rer.capacity import capacity_rows, capacity_table
 from xlpva.analyses.rer.cautions import fit_cautions, search_cautions
-from xlpva.analyses.rer.fit_tables import CAUTIONS, MODEL_FIELDS, SELECTED, model_columns
+from xlpva.analyses.rer.fit_tables import MODEL_FIELDS, model_columns
 from xlpva.analyses.rer.outcome import Outcome, Search
 from xlpva.analyses.rer.risk_columns import (
     rer_columns,
@@ -22,9 +22,9 @@ from xlpva.analyses.rer.risk_columns import (
 from xlpva.analyses.rer.scenarios import STARTING_BROODS
 from xlpva.analyses.rer.settings import SearchSettings
 from xlpva.analyses.rer.uncertainty import Uncertainty
-from xlpva.analyses.rer.uncertainty_report import uncertainty_fields, uncertainty_rows
+from xlpva.analyses.rer.uncertainty_tables import uncertainty_fields, uncertainty_rows
 from xlpva.models.projection.simulate import Risk
-from xlpva.report.common_tables import POPULATION, warnings_about
+from xlpva.report.common_tables import CAUTIONS, POPULATION, SELECTED, WARNINGS, warnings_about
 from xlpva.report.report import (
     FISH,
     SHARE,
@@ -81,7 +81,7 @@ def summary_table(
         Field("latest_exploitation_rate", "Latest rate", "0.00", fishing),
         Field("recent_broods", "Broods", band=fishing),
         Field("hatchery_share", f"Hatchery share, last {RECENT_YEARS} years", "0%"),
-        Field("warnings", "Warnings", "0"),
+        WARNINGS,
         Field("stratum", "Stratum", on_sheet=False),
     ]
     by_name = {outcome.study.name: outcome for outcome in outcomes}

@@ -7,8 +7,8 @@ import numpy as np
 
 from xlpva.analyses.ap_workbook.harvest_rates import RECENT_BROODS
 from xlpva.analyses.ap_workbook.history import History
+from xlpva.analyses.model_names import COVARIATE_LABELS
 from xlpva.analyses.rer import projection_options as options
-from xlpva.analyses.rer.names import COVARIATE_LABELS
 from xlpva.analyses.rer.study import Study
 from xlpva.errors import InputError
 from xlpva.models.curves import Covariate, recruits, spawners_at_msy

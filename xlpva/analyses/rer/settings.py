@@ -6,7 +6,7 @@ from typing import ClassVar
 from xlpva.analyses import simulation_settings as simulation
 from xlpva.analyses.ap_workbook.layout import THRESHOLD, THRESHOLDS
 from xlpva.analyses.ap_workbook.settings import COHORTS, CohortSettings, qets
-from xlpva.analyses.rer.names import COVARIATE_SETS, CURVES
+from xlpva.analyses.model_names import COVARIATE_SETS, CURVES
 from xlpva.analyses.rer.projection_settings import (
     MOST_SIMULATED_YEARS,
     OPTIONS,

@@ -45,6 +45,12 @@ class Uncertainty:
     risk: Risk
     thresholds: list[AtThreshold]
 
+    @property
+    def points(self) -> Floats:
+        """From every model's draws, in proportion to its weight."""
+        shares = zip(self.posteriors, self.weights, strict=True)
+        return np.vstack([each.points[: round(share * len(each.points))] for each, share in shares])
+
 
 def _priors(outcome: Outcome) -> Priors:
     settings, observations = outcome.study.settings, outcome.study.observations

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from typing import Any
 
-from xlpva.tables.kinds import RATE, ListOf, Number, YesOrNo
+from xlpva.tables.kinds import RATE, ListOf, Number, YesOrNo, whole_number
 from xlpva.tables.settings import Conflict, Settings, setting
 
 SECTION = "Parameter uncertainty"
@@ -36,14 +36,14 @@ class UncertaintySettings(Settings):
     parameter_draws: int = setting(
         200,
         "Parameter draws",
-        Number(20, 4000, "a whole number", whole=True),
+        whole_number(20, 4000),
         "The plausible curves to try.",
         SECTION,
     )
     runs_per_draw: int = setting(
         1000,
         "Runs per draw",
-        Number(100, 100_000, "a whole number", whole=True),
+        whole_number(100, 100_000),
         "Simulated futures for each of them.",
         SECTION,
     )

@@ -3,10 +3,12 @@
 from collections.abc import Collection, Iterator
 
 from xlpva.analyses.analysis import Analysis, Caution, Findings, Inputs, Progress, Step, Work
-from xlpva.analyses.ap_workbook.named_rows import folded, group_rows
-from xlpva.analyses.ap_workbook.populations import MOST_POPULATIONS, chosen_names
-from xlpva.analyses.stock_rows import rows_by_name
-from xlpva.analyses.tags import layout, report
+from xlpva.analyses.rows.by_name import rows_by_name
+from xlpva.analyses.rows.groups import folded, group_rows
+from xlpva.analyses.rows.listed import MOST_POPULATIONS, chosen_names
+from xlpva.analyses.tags import layout, tables
+from xlpva.analyses.tags.briefing import tags_briefing
+from xlpva.analyses.tags.charts import indicator_charts
 from xlpva.analyses.tags.indicators import Indicator, composite_of, from_tags
 from xlpva.analyses.tags.tag_rows import TagRows
 from xlpva.analyses.tags.tallies import tally_of
@@ -66,13 +68,13 @@ def prepare(inputs: Inputs, findings: Findings) -> Work:
         return Report(
             title=TITLE,
             tables=[
-                report.summary_table(
+                tables.summary_table(
                     {name: members[name] for name in asked}, shown, findings.notes
                 ),
-                report.indicator_table(shown),
-                report.broods_table(found),
+                tables.indicator_table(shown),
+                tables.broods_table(found),
             ],
-            charts={name: report.indicator_charts(each) for name, each in shown.items()},
+            charts={name: indicator_charts(each) for name, each in shown.items()},
         )
 
     return work
@@ -130,4 +132,5 @@ ANALYSIS = Analysis(
     tables=layout.TABLES,
     steps=(TAGS,),
     prepare=prepare,
+    brief=tags_briefing,
 )

@@ -1,6 +1,7 @@
 """An indicator stock's rates by brood: from its own tags, or as a composite of others."""
 
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 
@@ -108,3 +109,12 @@ def composite_of(name: str, members: Sequence[Indicator], findings: Findings) ->
         means = ratio(np.nansum(values, axis=0), (~np.isnan(values)).sum(axis=0))
         composite[year] = dict(zip(RATE_COLUMNS, means, strict=True))
     return composite
+
+
+def by_brood(indicator: Indicator, name: str) -> Any:
+    return np.array([brood.get(name, np.nan) for brood in indicator.values()], float)
+
+
+def mean_over_broods(indicator: Indicator, name: str) -> float | None:
+    known = (values := by_brood(indicator, name))[~np.isnan(values)]
+    return float(known.mean()) if len(known) else None

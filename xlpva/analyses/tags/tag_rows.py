@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 from xlpva.analyses.ap_workbook.layout import AGES
-from xlpva.analyses.ap_workbook.named_rows import folded
+from xlpva.analyses.rows.groups import folded
 from xlpva.analyses.tags.layout import KINDS
 from xlpva.errors import InputError, Problem
 from xlpva.phrases import quoted

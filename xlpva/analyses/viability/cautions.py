@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from itertools import zip_longest
 
-from xlpva.analyses.analysis import Caution
+from xlpva.analyses.analysis import NO_EFFECT, Caution
 from xlpva.analyses.ap_workbook.status import SHORT_RECORD, data_cautions, recent_fishing
 from xlpva.analyses.viability.estimate import Estimate
 from xlpva.analyses.viability.verdict import Verdict
@@ -32,7 +32,7 @@ def estimate_cautions(estimate: Estimate) -> Iterator[Caution]:
         )
     if any(name in estimate.population.row.values for name in ("first_fit_year", "last_fit_year")):
         yield (
-            "a setting has no effect",
+            NO_EFFECT,
             "Its fit years do not limit MeanRS. Use First and Last brood.",
         )
     moved = sum(abs(a - b) for a, b in zip_longest(used.ages, own.ages, fillvalue=0.0)) / 2

@@ -6,11 +6,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from xlpva.analyses.age_shares import from_age_one
 from xlpva.analyses.analysis import Findings
 from xlpva.analyses.ap_workbook.history import History, reconstruct_history
 from xlpva.analyses.ap_workbook.own_settings import own_settings, qets_of
 from xlpva.analyses.ap_workbook.populations import Population
-from xlpva.analyses.ap_workbook.settings import from_age_one
 from xlpva.analyses.viability.measurement_error import remeasured
 from xlpva.analyses.viability.settings import ViabilitySettings
 from xlpva.errors import InputError

@@ -4,11 +4,12 @@ from collections.abc import Iterator
 from typing import Any, ClassVar
 
 from xlpva.analyses import simulation_settings as simulation
+from xlpva.analyses.age_shares import unless_age_shares
 from xlpva.analyses.ap_workbook.layout import THRESHOLD
-from xlpva.analyses.ap_workbook.settings import CohortSettings, qets, unless_age_shares
+from xlpva.analyses.ap_workbook.settings import CohortSettings, qets
 from xlpva.analyses.ap_workbook.status import RECENT_YEARS
 from xlpva.analyses.long_runs import AUTOCORRELATION, GENERATION, VARIANCE, LongRunSettings
-from xlpva.tables.kinds import CHANCE, FRACTION, RATE, YEAR, Choice, ListOf, Number
+from xlpva.tables.kinds import CHANCE, FRACTION, RATE, YEAR, Choice, ListOf, Number, whole_number
 from xlpva.tables.settings import Conflict, setting
 
 _CRITERIA, _DYNAMICS = "Viability criteria", "Population dynamics"
@@ -21,7 +22,7 @@ def _error(label: str, of: str) -> Any:
 
 
 def _span(default: int, label: str, fewest: int, note: str) -> Any:
-    return setting(default, label, Number(fewest, 400, "a whole number", whole=True), note, _STATUS)
+    return setting(default, label, whole_number(fewest, 400), note, _STATUS)
 
 
 class ViabilitySettings(LongRunSettings, CohortSettings):
@@ -94,7 +95,7 @@ class ViabilitySettings(LongRunSettings, CohortSettings):
     age_sample_size: int | None = setting(
         None,
         "Age sample size",
-        Number(1, 1e6, "a whole number", whole=True),
+        whole_number(1, 1e6),
         "Each year's ages err as those of a sample of this many fish. Blank for no error.",
         _ERROR,
     )

@@ -17,7 +17,7 @@ from xlpva.analyses.viability.status import (
 )
 from xlpva.analyses.viability.verdict import Verdict
 from xlpva.models.extinction.viability import ViabilityCurve
-from xlpva.report.common_tables import POPULATION, warnings_about
+from xlpva.report.common_tables import POPULATION, WARNINGS, warnings_about
 from xlpva.report.report import (
     FISH,
     PERCENT,
@@ -85,7 +85,7 @@ def summary_table(
         PRODUCTIVITY,
         ABUNDANCE,
         *MINIMUM_TEST,
-        Field("warnings", "Warnings", "0"),
+        WARNINGS,
     ]
     rows = (
         row | {"population": name, "warnings": warnings_about(name, notes)}

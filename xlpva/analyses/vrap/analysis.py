@@ -104,7 +104,7 @@ class _Projection:
                     name="risk",
                     sheet="Risk",
                     title="Risk at every step",
-                    description="How the simulated futures fared at each step, as in VRAP's summary file.",
+                    description="How the futures fared at each step, as in VRAP's summary file.",
                     fields=fields,
                     records=records(fields, rows),
                 ),

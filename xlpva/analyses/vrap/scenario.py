@@ -4,8 +4,8 @@ from dataclasses import replace
 
 import numpy as np
 
+from xlpva.analyses.model_names import COVARIATE_SETS, CURVES
 from xlpva.analyses.rer import projection_options as options
-from xlpva.analyses.rer.names import COVARIATE_SETS, CURVES
 from xlpva.analyses.vrap.settings import STOCK, VrapSettings
 from xlpva.errors import InputError
 from xlpva.models.projection.scenario import Effect, Recruitment, Scenario, Stock, Thresholds

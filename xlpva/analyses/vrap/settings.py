@@ -7,7 +7,7 @@ import numpy as np
 
 from xlpva.analyses import simulation_settings as simulation
 from xlpva.analyses.ap_workbook.layout import AGES
-from xlpva.analyses.rer.names import COVARIATE_SETS, CURVES
+from xlpva.analyses.model_names import COVARIATE_SETS, CURVES
 from xlpva.analyses.rer.projection_settings import (
     ANY_NUMBER,
     FUTURE,

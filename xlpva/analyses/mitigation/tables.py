@@ -1,4 +1,4 @@
-"""The mitigation analysis's tables and charts."""
+"""The mitigation analysis's result tables."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
@@ -8,16 +8,10 @@ import numpy as np
 
 from xlpva.analyses.mitigation.broods import Broods
 from xlpva.analyses.mitigation.layout import AGES
-from xlpva.analyses.mitigation.triggers import (
-    BOTH,
-    PER_PARENT,
-    SCALED,
-    MitigationSettings,
-    verdicts,
-)
-from xlpva.report.common_tables import warnings_about
-from xlpva.report.plotting import BLUE, INK, ORANGE, plotted, years_axis
-from xlpva.report.report import FISH, Axis, Brief, Chart, Field, Note, ResultTable, records, rows_of
+from xlpva.analyses.mitigation.settings import MitigationSettings
+from xlpva.analyses.mitigation.triggers import BOTH, PER_PARENT, SCALED, verdicts
+from xlpva.report.common_tables import WARNINGS, warnings_about
+from xlpva.report.report import FISH, Brief, Field, Note, ResultTable, records, rows_of
 
 Rows = Sequence[dict[str, Any]]
 
@@ -45,7 +39,7 @@ def summary_table(
         Field("passes", "Recruits pass", band=latest, brief=always, key_result=True),
         Field("passage_last_brood", "Passage brood", "0", latest, brief=passage),
         Field("passage_passes", "Passage passes", band=latest, brief=passage, key_result=True),
-        Field("warnings", "Warnings", "0"),
+        WARNINGS,
     ]
     rows = []
     for name in names:
@@ -172,41 +166,3 @@ def ages_table(stocks: Mapping[str, Broods]) -> ResultTable:
         frozen_columns=2,
         emphasis=lambda record: record["estimated"],
     )
-
-
-def stock_charts(broods: Broods) -> list[Chart]:
-    years, complete = broods.years, broods.complete
-    x, ends = years_axis("Brood year", years[0], years[-1]), years[[0, -1]]
-    recruits = [
-        plotted(
-            "Age-3 recruits",
-            years,
-            np.where(complete, broods.recruits, np.nan),
-            "line",
-            INK,
-        ),
-        plotted(
-            "Incomplete", years, np.where(complete, np.nan, broods.recruits), "pale points", INK
-        ),
-        plotted("Scaled for survival", years, broods.benchmark.judged, "joined points", BLUE),
-        plotted("Benchmark", ends, broods.benchmark.recruits, "dashed line", ORANGE),
-    ]
-    survival = [
-        plotted("Observed", years, broods.survival, "joined points", INK),
-        plotted("Benchmark", ends, broods.benchmark.survival, "dashed line", ORANGE),
-    ]
-    charts = [
-        Chart(
-            title="Recruits and the benchmark",
-            x=x,
-            y=Axis(title="Recruits (fish)", style=FISH, low=0),
-            series=[each for each in recruits if not np.isnan(each.y).all()] or recruits,
-        ),
-        Chart(
-            title="Survival from smolt to age 2",
-            x=x,
-            y=Axis(title="Survival (% of smolts)", style="0.0%", low=0),
-            series=survival,
-        ),
-    ]
-    return charts[:1] if np.isnan(broods.survival).all() else charts

@@ -1,44 +1,24 @@
-"""The tables, charts and warnings of an RER with parameter uncertainty."""
+"""The tables of an RER with parameter uncertainty."""
 
 from collections.abc import Iterator, Sequence
 from typing import Any
 
 import numpy as np
 
-from xlpva.analyses.analysis import Caution
-from xlpva.analyses.chains import CHAIN_FIELDS, chain_cautions
-from xlpva.analyses.rer.cautions import search_cautions
-from xlpva.analyses.rer.charts import brood_points, risk_chart
+from xlpva.analyses.chains import CHAIN_FIELDS
 from xlpva.analyses.rer.fit_tables import MODEL_FIELDS, model_columns
 from xlpva.analyses.rer.risk_columns import LOWER, UPPER
 from xlpva.analyses.rer.uncertainty import INTERVAL, Uncertainty
-from xlpva.models.arrays import Floats
-from xlpva.models.curves import recruits
 from xlpva.report.common_tables import POPULATION
-from xlpva.report.plotting import (
-    BLUE,
-    GREEN,
-    INK,
-    curve_with_band,
-    plotted,
-    prior_and_posterior,
-)
 from xlpva.report.report import (
     FISH,
     PERCENT,
-    Axis,
     Brief,
-    Chart,
     Field,
     ResultTable,
     records,
     rows_of,
 )
-
-_POINTS = 61
-_MUCH_HIGHER = 0.05
-_WEIGHTY = 0.01
-_NEAR_THE_LIMIT, _PILED_UP = np.log(1.25), 0.05
 
 
 def uncertainty_fields(rate_style: str) -> list[Field]:
@@ -179,95 +159,4 @@ def _posterior_table(found: Sequence[Uncertainty]) -> ResultTable:
         ),
         fields=fields,
         records=records(fields, rows),
-    )
-
-
-def _points(found: Uncertainty) -> Floats:
-    """From every model's draws, in proportion to its weight."""
-    shares = zip(found.posteriors, found.weights, strict=True)
-    return np.vstack([each.points[: round(weight * len(each.points))] for each, weight in shares])
-
-
-def uncertainty_cautions(found: Uncertainty) -> Iterator[Caution]:
-    study = found.outcome.study
-    for search, each, weight in zip(
-        found.outcome.searches, found.posteriors, found.weights, strict=True
-    ):
-        for topic, text in chain_cautions(each.posterior) if weight > _WEIGHTY else ():
-            yield topic, f"{search.model.label}, for the uncertainty: {text}"
-    points, (lowest, highest) = _points(found), found.priors.box
-    is_near = np.minimum(points - lowest, highest - points) < _NEAR_THE_LIMIT
-    for name, share in zip(("Productivity", "Recruit"), is_near.mean(axis=0), strict=True):
-        if share > _PILED_UP:
-            yield (
-                f"held by the {name.lower()} limits",
-                f"{share:.0%} of plausible curves lie near one of the prior's {name} limits, so "
-                "that shapes the RER with uncertainty. Try others, and see what changes.",
-            )
-    for topic, text in dict.fromkeys(
-        each for one in found.thresholds for each in search_cautions(one.rer)
-    ):
-        yield f"with uncertainty, {topic}", f"With uncertainty: {text}"
-    if (share := (points[:, 0] <= 0).mean()) > _PILED_UP:
-        yield (
-            "draws below replacement",
-            f"{share:.0%} of plausible curves are below replacement. They are included.",
-        )
-    if not study.observations.recruits[study.observations.fitted_broods].all():
-        yield (
-            "failed broods not projected",
-            "The draws' lognormal error leaves out broods with no returns, which overstates the "
-            "RER with uncertainty.",
-        )
-    gains = (
-        each.rer.rate - rer.rate
-        for each, rer in zip(found.thresholds, found.outcome.selected.rers, strict=True)
-    )
-    if max(gains) > _MUCH_HIGHER:
-        yield (
-            "higher with uncertainty",
-            "The RER with uncertainty is above the classic one. It draws on the other models "
-            "too, and its recruitment error is centred on the broods; doubt itself allows no "
-            "more fishing.",
-        )
-    if any(each.quantile(INTERVAL[1]) == found.risk.target_er[-1] for each in found.thresholds):
-        yield "interval cut short", "The 80% interval ends at the highest rate tried. Raise that."
-
-
-def uncertainty_charts(found: Uncertainty) -> list[Chart]:
-    history, selected = found.outcome.study.history, found.outcome.selected
-    spawners = np.linspace(0, 1, _POINTS) ** 2 * history.parents.max()
-    curves = np.array([recruits(each.curve, spawners, each.a, each.b) for each in found.drawn])
-    broods = brood_points(history, history.parents, history.cohorts.recruits, "points")
-    values = np.linspace(*found.priors.productivity_limits, _POINTS)
-    axis = Axis(title="Productivity (recruits per spawner)", style="General", low=0)
-    rers = [each.rer for each in found.thresholds]
-    return [
-        _spread(found),
-        risk_chart(found.risk, selected.thresholds, rers, "Risk against rate, with uncertainty"),
-        curve_with_band("Plausible curves, at mean covariates", broods, spawners, curves),
-        prior_and_posterior(
-            "productivity", axis, values, -np.log(values), np.exp(_points(found)[:, 0])
-        ),
-    ]
-
-
-def _spread(found: Uncertainty) -> Chart:
-    rates, lowers = found.risk.target_er, found.outcome.selected.thresholds.lower
-    series = []
-    for index, (lower, each) in enumerate(zip(lowers, found.thresholds, strict=True)):
-        at_least = (each.by_draw[:, None] >= rates).mean(axis=0)
-        series.append(
-            plotted(f"Lower threshold {lower:,.0f}", rates, at_least, "heavy line", BLUE + index)
-        )
-    series += [
-        plotted("80% interval", rates[[0, -1]], each, "dashed line", INK) for each in INTERVAL
-    ]
-    classic = dict.fromkeys(rer.rate for rer in found.outcome.selected.rers)
-    series += [plotted("Classic RER", rate, [0, 1], "line", GREEN) for rate in classic]
-    return Chart(
-        title="The spread of the RER",
-        x=Axis(title="Target exploitation rate (0-1)", style="0.00", low=0, high=float(rates[-1])),
-        y=Axis(title="Share of draws with an RER this high", style="0%", low=0, high=1),
-        series=series,
     )

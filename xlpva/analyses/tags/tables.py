@@ -1,30 +1,18 @@
-"""The tag analysis's tables and charts."""
+"""The tag analysis's result tables."""
 
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
-import numpy as np
-
-from xlpva.analyses.ap_workbook.layout import AGES, FISHERIES, INDICATOR_STOCKS
-from xlpva.analyses.tags.indicators import RATE_COLUMNS, Indicator
+from xlpva.analyses.ap_workbook.layout import AGES, INDICATOR_STOCKS
+from xlpva.analyses.tags.indicators import RATE_COLUMNS, Indicator, mean_over_broods
 from xlpva.phrases import spans
-from xlpva.report.common_tables import warnings_about
-from xlpva.report.plotting import INK, plotted, years_axis
-from xlpva.report.report import FISH, SHARE, Axis, Brief, Chart, Field, Note, ResultTable, records
+from xlpva.report.common_tables import WARNINGS, warnings_about
+from xlpva.report.report import FISH, SHARE, Brief, Field, Note, ResultTable, records
 
 Indicators = Mapping[str, Indicator]
 
 _STOCK = Field("indicator_stock", "Indicator stock", brief=Brief.ALWAYS)
 _BROOD_YEAR = Field("brood_year", "Brood year", "0")
-
-
-def _column(indicator: Indicator, name: str) -> Any:
-    return np.array([brood.get(name, np.nan) for brood in indicator.values()], float)
-
-
-def _mean(indicator: Indicator, name: str) -> float | None:
-    known = (values := _column(indicator, name))[~np.isnan(values)]
-    return float(known.mean()) if len(known) else None
 
 
 def _rows(indicators: Indicators) -> Iterator[dict[str, Any]]:
@@ -47,10 +35,10 @@ def summary_table(
         Field(
             "exploitation_rate", "Exploitation rate", "0.00", means, brief=always, key_result=True
         ),
-        Field("warnings", "Warnings", "0"),
+        WARNINGS,
     ]
     rows = (
-        {each.name: _mean(indicators.get(name, {}), each.name) for each in fields}
+        {each.name: mean_over_broods(indicators.get(name, {}), each.name) for each in fields}
         | {
             "indicator_stock": name,
             "broods": spans(indicators[name]) if name in indicators else "not analysed",
@@ -128,30 +116,3 @@ def broods_table(stocks: Indicators) -> ResultTable:
         frozen_columns=2,
         emphasis=lambda record: not record["complete"],
     )
-
-
-def indicator_charts(indicator: Indicator) -> list[Chart]:
-    years = list(indicator)
-    x = years_axis("Brood year", years[0], years[-1])
-    charts = [
-        Chart(
-            title=f"{fishery.capitalize()} harvest rate",
-            x=x,
-            y=Axis(title="Harvest rate", style="0.0", low=0, high=1),
-            series=[
-                plotted(
-                    f"Age {age}",
-                    years,
-                    _column(indicator, f"{fishery}{age}"),
-                    "joined points",
-                    colour,
-                )
-                for colour, age in enumerate(AGES)
-                if age == AGES[0] or _mean(indicator, f"{fishery}{age}") is not None
-            ],
-        )
-        for fishery in FISHERIES
-    ]
-    index = plotted("Index", years, _column(indicator, "marine_survival"), "joined points", INK)
-    y = Axis(title="Index (mean 1)", style="0.0", low=0)
-    return [*charts, Chart(title="Marine survival", x=x, y=y, series=[index])]

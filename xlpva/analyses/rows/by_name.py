@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 
 from xlpva.analyses.analysis import Findings
-from xlpva.analyses.ap_workbook.named_rows import folded
+from xlpva.analyses.rows.groups import folded
 from xlpva.phrases import closest, quoted, suggestion
 from xlpva.tables.table import Row, Table
 
