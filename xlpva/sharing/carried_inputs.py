@@ -17,6 +17,7 @@ _PLAIN_NUMERAL = re.compile(r"-?(0|[1-9]\d{0,8})(\.\d+)?", re.ASCII)
 _LONGEST_SHEET_NAME = 27
 _NARROWEST, _WIDEST = 10, 70
 _HEADING_WITHIN = 12
+_CELL = style.CELL | {"align": "left", "indent": 1}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -123,15 +124,19 @@ def _write_grid(book: Book, sheet: Sheet, grid: Grid) -> None:
     for column, width in enumerate(widths):
         sheet.set_column(column, column, width)
     for number, text in prose.items():
-        book.write_prose(sheet, number - 1, _tidy(text), widths)
+        if number == 1 and len(text) <= _WIDEST:
+            sheet.write_string(0, 0, _tidy(text), book.format(style.TITLE))
+        else:
+            book.write_prose(sheet, number - 1, _tidy(text), widths)
     for number, cells in table.items():
-        look = style.HEADING if number == heading_row else style.CELL
+        look = style.HEADING if number == heading_row else _CELL
         # Labels over several columns run on into the cells beside them.
         wraps = number >= heading_row
         if wraps:
             lines = max(map(style.lines_needed, map(as_text, cells), widths))
             sheet.set_row(number - 1, style.row_height(lines), book.format({}))
-        for column, cell in enumerate(cells):
+        for column in range(len(widths) if wraps else len(cells)):
+            cell = cell_at(cells, column)
             _write_cell(book, sheet, number - 1, column, cell, look if wraps else {"bold": True})
     if heading_row:
         sheet.freeze_panes(heading_row, 0)
@@ -153,7 +158,7 @@ def _widths(rows: dict[int, Sequence[Cell]], heading_row: int) -> list[float]:
     def width(number: int, cell: Cell) -> float:
         if number == heading_row:
             return style.heading_width(as_text(cell) or "-")
-        return min(len(as_text(cell)) + 2, _WIDEST if isinstance(cell, str) else _NARROWEST + 2)
+        return min(len(as_text(cell)) + 3, _WIDEST if isinstance(cell, str) else _NARROWEST + 2)
 
     below = {number: cells for number, cells in rows.items() if number >= heading_row}
     return [
@@ -172,10 +177,8 @@ def _write_cell(
         sheet.write_number(row, column, _Exact(cell), book.format(look | shown))
     elif isinstance(cell, Unreadable):
         sheet.write_string(row, column, f"[not copied: {cell.description}]", book.format(look))
-    elif cell is not None:
-        is_numeral = look is style.CELL and _PLAIN_NUMERAL.fullmatch(cell)
-        aligned = {"align": "right"} if is_numeral else {}
-        sheet.write_string(row, column, _tidy(cell), book.format(look | aligned))
+    else:
+        style.write_value(sheet, row, column, cell and _tidy(cell), book.format(look))
 
 
 def _tidy(text: str) -> str:

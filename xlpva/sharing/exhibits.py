@@ -56,7 +56,7 @@ def _write_points(book: Book, sheet: Sheet, chart: Chart) -> Sequence[dict[str, 
         sheet.write_string(HEADING_ROW, index, heading, book.format(style.HEADING))
         for row, value in enumerate(values, HEADING_ROW + 1):
             if math.isfinite(value):
-                sheet.write_number(row, index, value, book.format({"shrink": True}))
+                sheet.write_number(row, index, value, book.format({"num_format": "#,##0.000"}))
         return [WORKINGS, HEADING_ROW + 1, index, HEADING_ROW + len(values), index]
 
     return [

@@ -64,24 +64,29 @@ def write_workings(book: Book, sheet: Sheet, trial: Trial) -> None:
     for column, field in enumerate(_CURVE_FIELDS):
         define(book, f"Curves_{field.name}", curves.sheet, _FIRST, column, len(curves.records))
     blocks = [_populations(trial), _chart_points(trial)]
-    widths = [26, *[13] * (max(map(len, blocks)) - 1)]
+    widths = [26, *[10] * (max(map(len, blocks)) - 1)]
     sheet.set_column(0, 0, widths[0])
     sheet.set_column(1, len(widths) - 1, widths[1])
     about = "Each column and step has its heading as its name. The Briefing sheet reads them."
     book.write_prose(sheet, 1, about, widths)
     row = HEADING_ROW
     for block in blocks:
-        sheet.set_row(row, style.row_height(2))
+        sheet.set_row(row, style.row_height(3))
         for column, (name, entries) in enumerate(block.items()):
             sheet.write_string(row, column, name.replace("_", " "), book.format(style.HEADING))
             define(book, name, WORKINGS, row + 1, column, len(entries))
             for place, entry in enumerate(entries, row + 1):
-                write_entry(sheet, place, column, entry, book.format({"shrink": True}))
+                write_entry(sheet, place, column, entry, book.format(_look(entry)))
         row += max(map(len, block.values())) + 2
     for place, (name, entry) in enumerate(_steps(trial).items(), row):
         sheet.write_string(place, 0, name.replace("_", " "), book.format({"bold": True}))
-        write_entry(sheet, place, 1, entry, book.format({"shrink": True}))
+        write_entry(sheet, place, 1, entry, book.format(_look(entry)))
         define(book, name, WORKINGS, place, 1)
+
+
+def _look(entry: Entry) -> style.Style:
+    is_fraction = isinstance(entry.value if isinstance(entry, Formula) else entry, float)
+    return {"shrink": True, "align": "center"} | ({"num_format": "0.000"} if is_fraction else {})
 
 
 def chart_places(trial: Trial) -> dict[str, str]:

@@ -3,6 +3,11 @@
 from xlpva.report.briefing import Briefing, exhibits, percent, rows_in
 from xlpva.report.report import Report
 
+_ABOUT = (
+    "This takes recruitment as steady. Many pairs of rates land nearly as many fish, and share "
+    "them quite differently between the ocean and the river: see the two map sheets."
+)
+
 
 def harvest_briefing(report: Report) -> Briefing:
     best = rows_in(report)[-1]
@@ -20,7 +25,7 @@ def harvest_briefing(report: Report) -> Briefing:
             f"is {best['goal']:,.0f}."
         )
     return Briefing(
-        finding=[" ".join(finding), report["summary"].description],
+        finding=[" ".join(finding), _ABOUT],
         evidence=exhibits(report),
         limits=["The stock's parameters are taken as known, and the rates as achieved exactly."],
     )

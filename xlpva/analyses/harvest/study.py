@@ -62,7 +62,7 @@ def _policy_stock(inputs: Inputs, stock: Stock, timeline: Timeline, findings: Fi
     blank = {row.get("age") for row in own.rows if row.is_blank("initial_abundance")}
     if absent := sorted(blank - {ages.age[0]}):
         text = (
-            f"{own.sheet} has no Initial abundance at age {listed(absent)}, so the policies "
+            f"There is no Initial abundance at age {listed(absent)}, so the policies "
             f"start in {timeline.years[0]} with none."
         )
         findings.note(None, text)

@@ -19,7 +19,8 @@ def _finding(row: Row) -> str:
     if row["broods_judged"]:
         finding = (
             f"For {row['stock']}, {row['broods_meeting']} of {row['broods_judged']} broods met "
-            f"the benchmark of {row['benchmark_age3_recruits']:,.0f} recruits."
+            f"the benchmark of {row['benchmark_age3_recruits']:,.0f} recruits once scaled for "
+            "survival."
         )
     if row["passage_passes"] is None:
         return finding
