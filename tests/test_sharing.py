@@ -274,3 +274,37 @@ def test_only_an_untouched_briefing_is_replaced(command, tmp_path):
     assert "may hold your work" in command("run", *share[1:])[2]
     assert command(*share, "--force")[0] == 0
     assert "may hold your work" in command("run", *share[1:])[2]
+
+
+def finding_of(tmp_path, populations, **settings):
+    settings = SETTINGS | settings
+    xlpva.share(TULE, path := tmp_path / "shared.xlsx", populations=populations, settings=settings)
+    return text_of(path)
+
+
+def test_no_limit_is_claimed_where_none_was_found(tmp_path):
+    text = finding_of(tmp_path, ["Coweeman", "Lewis"], highest_rate=0.1)
+    assert "is at least 10% for each" in text and "10% or more" in text
+    assert "No population limits" in text and "cannot judge recent fishing" in text
+
+
+def test_recent_fishing_in_a_wide_gap_is_not_judged(tmp_path):
+    text = finding_of(tmp_path, ["Lewis"], rate_step=0.3)
+    assert "is 30%" in text and "took 50%, which the rates tried cannot judge" in text
+    assert "far apart" in text
+
+
+def test_a_relative_rule_is_stated(tmp_path):
+    text = finding_of(tmp_path, ["Grays"], lower_rule="relative")
+    assert "5 points over that with no fishing" in text
+
+
+def test_an_uncertain_rer_that_no_rate_meets_is_none(tmp_path):
+    draws = {"uncertainty": True, "parameter_draws": 20, "runs_per_draw": 100}
+    text = finding_of(tmp_path, ["Clatskanie"], lower_threshold=300, proposed_rate=0.35, **draws)
+    assert "about the model, the RER is none" in text and "none none" in text
+    assert "FAIL at 35%" in text
+
+
+def test_a_briefing_is_not_taken_for_an_input(shared):
+    assert "xlpva verify" in xlpva.check(shared[0])[0].cure

@@ -1,6 +1,7 @@
 """Auditing a shared workbook: it passes when nothing has changed, and says what has."""
 
 import shutil
+import zipfile
 
 import openpyxl
 import pytest
@@ -72,8 +73,12 @@ def test_a_changed_result_is_named(edited, command):
         ("Fits", "A5", "Lewis"),
         ("Notes", "D5", "All is well."),
         ("Briefing", "A4", "Fish away."),
-        ("Workings", "O5", 7),
-        ("Summary", "B13", "Nothing to see."),
+        ("Summary", "B4", "Recent rate"),
+        ("Summary", "P5", 0.9),
+        ("Glossary", "B5", "Anything."),
+        ("Briefing", "A13", '="PASS at 80%"'),
+        ("Workings", "M5", "=1"),
+        ("Summary", "B14", "Nothing to see."),
     ],
 )
 def test_a_change_anywhere_is_found_at_its_cell(edited, sheet, cell, value):
@@ -92,7 +97,7 @@ def test_a_changed_input_or_setting_changes_the_results(edited):
 
 def test_what_is_taken_away_is_missed(edited):
     assert places(edited(lambda book: book["Ages"].delete_rows(9))) == [("Ages", None)]
-    assert ("Fits", None) in places(edited(lambda book: book.remove(book["Fits"])))
+    assert places(edited(lambda book: book.remove(book["Fits"]))) == [("Fits", None)]
 
     def unlist(book):
         book["Audit"].delete_rows(audit_item(book, "Result sheet", "Risk")[0].row)
@@ -121,13 +126,35 @@ def test_it_verifies_after_a_spreadsheet_has_saved_it(original, tmp_path):
 def test_another_release_is_held_to_the_numbers_alone(edited, command):
     def older(book):
         audit_item(book, "xlpva version")[2].value = "0.0.1"
-        next(row for row in book["Record"] if row[0].value == "numpy version")[1].value = "1.0"
+        for row in book["Record"]:
+            if row[0].value in ("numpy version", "xlpva version"):
+                row[1].value = "0.0.1"
         book["Briefing"]["A4"] = book["Notes"]["D5"] = "In other words."
 
     status, output, _ = command("verify", edited(older))
-    assert status == 0 and "numpy version: 1.0 in the file" in output and "not compared" in output
+    assert status == 0 and "numpy version: 0.0.1 in the file" in output and "not compared" in output
     tampered = edited(lambda book: (older(book), setting("Summary", "B5", 0.77)(book)))
     assert places(tampered) == [("Summary", "B5")]
+
+
+def test_a_formula_typed_over_or_pointed_elsewhere_is_found(edited):
+    assert ("Workings", "M5") in places(edited(setting("Workings", "M5", 1)))
+
+    def repoint(book):
+        book.defined_names["Each_below"].attr_text = book.defined_names["Each_above"].attr_text
+
+    assert places(edited(repoint)) == [("Defined names", "Each_below")]
+
+
+def test_a_folder_in_a_remark_is_not_shared(folder, tmp_path):
+    with folder.file("escapement").open("a") as file:
+        file.write("Source: C:\\Users\\jo\\Secret files\\counts.xlsx\n")
+        file.write("Note: /Users/jo/Secret/ages.csv and https://example.org/home/a\n")
+    xlpva.share(folder.path, path := tmp_path / "shared.xlsx", settings=SETTINGS)
+    with zipfile.ZipFile(path) as package:
+        text = package.read("xl/sharedStrings.xml").decode()
+    assert "Secret" not in text and "[folder] counts.xlsx" in text
+    assert not places(path)
 
 
 def test_the_frozen_sample_still_verifies():

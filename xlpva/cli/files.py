@@ -1,5 +1,6 @@
 """The commands that write input workbooks, and convert other tools' files."""
 
+from contextlib import suppress
 from pathlib import Path
 from typing import Annotated
 
@@ -29,6 +30,9 @@ def example(
 
     paths = {name: output or Path(f"{name}.xlsx")}
     if name == "all":
+        # If it cannot be made, writing the first file says why.
+        with suppress(OSError):
+            (output or Path()).mkdir(exist_ok=True)
         paths = {each: (output or Path()) / f"{each}.xlsx" for each in EXAMPLES | LIVE_EXAMPLES}
     for each, path in paths.items():
         api.write_example(each, path, overwrite=force)

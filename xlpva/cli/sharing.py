@@ -36,8 +36,11 @@ def share(
     from xlpva.report.terminal import print_warnings
     from xlpva.sharing.request import Request
     from xlpva.sharing.shared_file import save_shared
+    from xlpva.tables.grid import key
 
-    path, errors = output or path_beside(source, "briefing"), console(stderr=True)
+    # One workbook's two analyses must not replace each other's briefings.
+    kind = f"{key(analysis)}-briefing" if analysis else "briefing"
+    path, errors = output or path_beside(source, kind), console(stderr=True)
     request = Request(
         analysis=analysis, populations=population or (), overrides=settings_in(overrides)
     )
@@ -63,10 +66,11 @@ def verify(
     for name, (then, now) in found.changed_versions.items():
         print(f"{name}: {then} in the file, and {now} here.")
     if not found.wording_compared:
-        print("Another release wrote it, so its briefing, charts and notes were not compared.")
+        print("Another release wrote it, so its words, formulas and charts were not compared.")
         print("The finding now reads:", *found.finding)
     if not found.differences:
-        print(f"Verified: {file} gives the same results again ({found.compared:,} cells compared).")
+        verdict = "Verified" if found.wording_compared else "Tables verified"
+        print(f"{verdict}: {file} gives the same results ({found.compared:,} cells compared).")
         return
     shown = found.differences if every else found.differences[:_MOST_LISTED]
     print(f"{counted(len(found.differences), 'difference')} in {file}:")

@@ -18,8 +18,8 @@ class RiskCurve:
     lower_threshold: float
     upper_threshold: float
     rer: float | None
-    """None if no rate passes."""
     uncertain_rer: float | None
+    """Each is None if no rate passes, and only a lower bound if it is the highest rate."""
     most_years_below: float
     fewest_runs_above: float
     years_below: Sequence[float]
@@ -46,6 +46,7 @@ class RiskCurves:
     """The lowest RER first."""
     proposed_rate: float
     """The one to start from."""
+    is_uncertain: bool
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -82,6 +83,7 @@ def exhibits(
     *,
     population: object = None,
     chart_title: str = "",
+    headings: Mapping[str, str] | None = None,
     order: Callable[[Row], float] = lambda _: 0,
 ) -> Exhibits:
     """Columns of the summary, and the first chart whose title begins so."""
@@ -90,7 +92,7 @@ def exhibits(
     names = columns or [each.name for each in summary.sheet_fields if each.brief is Brief.ALWAYS]
     table = replace(
         summary,
-        fields=[_for_managers(by_name[name]) for name in names],
+        fields=[_for_managers(by_name[name], (headings or {}).get(name)) for name in names],
         records=sorted(summary.records, key=order),
     )
     charts = (
@@ -102,10 +104,15 @@ def exhibits(
     return Exhibits(table=table, chart=next(charts, None))
 
 
-def _for_managers(column: Field) -> Field:
+def _for_managers(column: Field, heading: str | None) -> Field:
     """A finding gives rates as percentages, so its table does too."""
     is_rate = column.name.endswith("rate") and column.style == "0.00"
-    return replace(column, on_sheet=True, style="0%" if is_rate else column.style)
+    return replace(
+        column,
+        heading=heading or column.heading,
+        on_sheet=True,
+        style="0%" if is_rate else column.style,
+    )
 
 
 def summary_briefing(report: Report) -> Briefing:

@@ -25,6 +25,7 @@ CAUTIONS = Field("cautions", "Cautions")
 WARNINGS = Field("warnings", "Warnings", "0")
 CLOSING_TABLES = ("notes", "problems", "record")
 RECORD_SHEET, AUDIT_SHEET = "Record", "Audit"
+RELEASE_LABEL = "xlpva version"
 _LIBRARIES = ("numpy", "scipy", "numba")
 VERSION_ITEMS = ("format_version", "xlpva", "python", *_LIBRARIES)
 _version = cache(version)
@@ -96,13 +97,13 @@ def record_table(analysis: str, settings: Mapping[str, tuple[str, Value]]) -> Re
         "analysis": ("Analysis", analysis),
         "format_version": ("Format version", WORKBOOK_FORMAT),
         **settings,
-        "xlpva": ("xlpva version", VERSION),
+        "xlpva": (RELEASE_LABEL, VERSION),
         "python": ("Python version", platform.python_version()),
         **{name: (f"{name} version", _version(name)) for name in _LIBRARIES},
     }
     fields = [
         Field("name", "Item", show=lambda record: items[str(record["name"])][0]),
-        Field("value", "Value", show=lambda row: _or_automatic(row["value"])),
+        Field("value", "Value", show=lambda row: _or_blank(row["value"])),
     ]
     return ResultTable(
         name="record",
@@ -114,5 +115,5 @@ def record_table(analysis: str, settings: Mapping[str, tuple[str, Value]]) -> Re
     )
 
 
-def _or_automatic(value: Value) -> Value:
-    return "(from the data)" if value is None else value
+def _or_blank(value: Value) -> Value:
+    return "(left blank)" if value is None else value

@@ -14,6 +14,10 @@ from xlpva.tables.numerals import decimal_mark
 
 _UNREADABLE = re.compile(r"\[not copied: (.*)\]")
 _PLAIN_NUMERAL = re.compile(r"-?(0|[1-9]\d{0,8})(\.\d+)?", re.ASCII)
+# From a drive, a server or a home folder to the last slash.
+_FOLDER = re.compile(
+    r"(file:/*)?((?<!\w)[A-Za-z]:[\\/]|\\\\\w|(?<![\w.:/])/(Users|home|Volumes)/)(.*[\\/])?"
+)
 _LONGEST_SHEET_NAME = 27
 _NARROWEST, _WIDEST = 10, 70
 _HEADING_WITHIN = 12
@@ -71,7 +75,16 @@ class _Recorder:
         return self.source.names
 
     def grid(self, name: str) -> Grid:
-        return self.grids.setdefault(name, self.source.grid(name))
+        return self.grids.setdefault(name, _without_folders(self.source.grid(name)))
+
+
+def _without_folders(grid: Grid) -> Grid:
+    """A remark may say where on its author's computer the numbers came from."""
+
+    def cleaned(cell: Cell) -> Cell:
+        return _FOLDER.sub("[folder] ", cell) if isinstance(cell, str) else cell
+
+    return replace(grid, rows={at: list(map(cleaned, row)) for at, row in grid.rows.items()})
 
 
 def inputs_read(source: Source, request: Request) -> CarriedInputs:

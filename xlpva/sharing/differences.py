@@ -1,4 +1,4 @@
-"""Setting what a sheet holds beside what it should."""
+"""Setting the rows of a stored table beside those of a new run."""
 
 import math
 from collections import defaultdict, deque
@@ -10,7 +10,6 @@ from xlpva.report.report import ResultTable
 from xlpva.sharing.audit_sheet import Placed
 from xlpva.sheet_style import HEADING_ROW
 from xlpva.tables.grid import Cell, Grid, address, as_text, cell_at
-from xlpva.tables.workbook_file import NO_SAVED_VALUE
 
 TOLERANCE = 1e-6
 """Relative. Another processor rounds differently, and a fit's last digits move with it."""
@@ -43,13 +42,14 @@ def _spelt(value: str | float | None) -> str:
     return "a blank" if value is None else f"{value:.9g}"
 
 
-def _plain(cell: object) -> str | float | None:
-    is_number = isinstance(cell, int | float) and not isinstance(cell, bool)
-    return float(str(cell)) if is_number else as_text(cell) or None
+def plain(cell: object) -> str | float | None:
+    if isinstance(cell, int | float) and not isinstance(cell, bool):
+        return float(cell)
+    return as_text(cell) or None
 
 
-def _agree(stored: object, recomputed: object) -> bool:
-    first, second = _plain(stored), _plain(recomputed)
+def agree(stored: object, recomputed: object) -> bool:
+    first, second = plain(stored), plain(recomputed)
     if isinstance(first, float) and isinstance(second, float):
         return math.isclose(first, second, rel_tol=TOLERANCE, abs_tol=_NEXT_TO_NOTHING)
     return first == second
@@ -81,13 +81,13 @@ def table_differences(
             )
             continue
         for column, (field, value) in enumerate(zip(fields, new, strict=True)):
-            if not _agree(cell := cell_at(old[1], column), value):
+            if not agree(cell := cell_at(old[1], column), value):
                 yield Difference(
                     sheet=placed.sheet,
                     cell=address(old[0], column),
                     what=f"{field.heading if field else placed.columns[column]} of {label}",
-                    stored=_plain(cell),
-                    recomputed=_plain(value),
+                    stored=plain(cell),
+                    recomputed=plain(value),
                 )
 
 
@@ -97,7 +97,7 @@ def _paired(
     """Rows that are alike; then by the leading columns that tell rows apart; then in order."""
 
     def key(cells: Sequence[Cell], width: int) -> tuple[object, ...]:
-        values = (_plain(cell_at(cells, column)) for column in range(width))
+        values = (plain(cell_at(cells, column)) for column in range(width))
         return tuple(
             f"{each:.{_KEY_DIGITS}g}" if isinstance(each, float) else each for each in values
         )
@@ -119,16 +119,6 @@ def _paired(
     yield from zip_longest(stored, fresh)
 
 
-def sheet_differences(stored: Grid, rebuilt: Grid, below: int = 0) -> Iterator[Difference]:
-    """Cell for cell, after row `below`. A formula with no saved value shows nothing to compare."""
-    for number in sorted(each for each in {*stored.rows, *rebuilt.rows} if each > below):
-        pairs = zip_longest(stored.rows.get(number, ()), rebuilt.rows.get(number, ()))
-        for column, (old, new) in enumerate(pairs):
-            if old is not NO_SAVED_VALUE and not _agree(old, new):
-                yield Difference(
-                    sheet=stored.name,
-                    cell=address(number, column),
-                    what="what it shows",
-                    stored=_plain(old),
-                    recomputed=_plain(new),
-                )
+def whole_sheet(sheet: str, stored: str | None, recomputed: str | None) -> Difference:
+    what = "the whole sheet"
+    return Difference(sheet=sheet, cell=None, what=what, stored=stored, recomputed=recomputed)

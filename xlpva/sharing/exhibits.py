@@ -8,7 +8,7 @@ from xlpva import sheet_style as style
 from xlpva.report.briefing import Exhibits
 from xlpva.report.report import PROSE, TEXT, Chart
 from xlpva.report.table_sheet import as_shown
-from xlpva.sharing.page import MOST_ROWS, WORKINGS, Page
+from xlpva.sharing.page import MOST_ROWS, WORKINGS, Page, table_cell
 from xlpva.sheet_style import HEADING_ROW, Book, Sheet
 
 _CHART_ROWS, _WIDEST = 16, 32
@@ -31,12 +31,12 @@ def write_exhibits(page: Page, workings: Sheet, exhibits: Exhibits) -> None:
     page.heading(table.title)
     page.column_headings([each.heading for each in table.fields])
     for record in table.records[:MOST_ROWS]:
-        for index, field in enumerate(table.fields):
-            look = style.CELL | {"text_wrap": False, "shrink": True, "bold": field.key_result}
+        entries = [field.shown(record) for field in table.fields]
+        for index, (field, entry) in enumerate(zip(table.fields, entries, strict=True)):
+            look = style.CELL | table_cell(index, entry) | {"bold": field.key_result}
             look |= {} if field.style in (TEXT, PROSE) else {"num_format": field.style}
-            look |= {"align": "center" if index else "left"}
-            page.put(index, index, field.shown(record), look)
-        page.end_row()
+            page.put(index, index, entry, look)
+        page.end_table_row(entries)
     if (more := len(table.records) - MOST_ROWS) > 0:
         page.paragraph(f"The {table.sheet} sheet has {more} more rows.", style.PROSE)
     if chart := exhibits.chart:

@@ -7,6 +7,7 @@ from pathlib import Path
 
 from xlpva.report.report import PROSE, Field, ResultTable, records
 
+SHEET = "Glossary"
 _FIELDS = [Field("term", "Term", key_result=True), Field("meaning", "Meaning", PROSE)]
 
 
@@ -21,7 +22,7 @@ def glossary_table(tables: Iterable[ResultTable], other_words: Iterable[str]) ->
         ]
     return ResultTable(
         name="glossary",
-        sheet="Glossary",
+        sheet=SHEET,
         title="Glossary",
         description="The terms in this workbook.",
         fields=_FIELDS,

@@ -37,6 +37,12 @@ def write_entry(sheet: Sheet, row: int, column: int, entry: Entry, cell_format: 
         style.write_value(sheet, row, column, entry, cell_format)
 
 
+def table_cell(column: int, entry: Entry) -> style.Style:
+    """A name wraps. A number or a formula, whose size may change, shrinks."""
+    wraps = isinstance(entry, str)
+    return {"align": "center" if column else "left", "text_wrap": wraps, "shrink": not wraps}
+
+
 def define(book: Book, name: str, sheet: str, row: int, column: int, rows: int = 1) -> None:
     cells = xl_range_abs(row, column, row + rows - 1, column)
     book.workbook.define_name(name, f"={quote_sheetname(sheet)}!{cells}")
@@ -65,6 +71,10 @@ class Page:
         self.sheet.set_row(self.row, _ROW_POINTS * lines)
         self.lines += lines
         self.row += 1
+
+    def end_table_row(self, entries: Sequence[Entry]) -> None:
+        texts = [each if isinstance(each, str) else "" for each in entries]
+        self.end_row(max(map(style.lines_needed, texts, self.widths)))
 
     def paragraph(self, entry: Formula | str, look: style.Style = TEXT, lines: int = 0) -> None:
         """A formula's text may grow, so it is given its `lines`."""

@@ -19,6 +19,10 @@ _FEWEST_CHART_ROWS = 16
 _CENTRED = style.CELL | {"align": "center"}
 _SMALL, _SMALL_PER_CHARACTER = style.PROSE | {"font_size": 9}, 1.3
 _NO_ANSWER = "-"
+_RISKS = {
+    "below": ("Years below ", "lower", "at most ", "most_below"),
+    "above": ("Futures above ", "upper", "at least ", "fewest_above"),
+}
 _SERIES: dict[str, tuple[str, Mark, int]] = {
     "Chart_above": ("Futures above upper", "heavy line", BLUE),
     "Chart_fewest_above": ("Criterion", "dashed line", BLUE),
@@ -39,6 +43,14 @@ def shade_verdicts(page: Page, first_row: int, last_row: int, column: int) -> No
         rule = {"type": "text", "criteria": "begins with", "value": word}
         rule["format"] = page.book.format(look)
         page.sheet.conditional_format(first_row, column, last_row, column, rule)
+
+
+def sharpen_near_criterion(page: Page, column: int, risk: str, place: str) -> None:
+    """Or 79.97% would show as 80.0%, beside a criterion of 80% that it fails."""
+    gap = f"ABS(INDEX(Each_{risk},{place})-INDEX(Each_{_RISKS[risk][-1]},{place}))"
+    rule = {"type": "formula", "criteria": f"={gap}<0.0006"}
+    rule["format"] = page.book.format({"num_format": "0.000%"})
+    page.sheet.conditional_format(page.row, column, page.row, column, rule)
 
 
 def choices_on(grid: Grid) -> Choices:
@@ -96,17 +108,8 @@ def _write_risks(page: Page, trial: Trial) -> None:
         shown = value if trial.chosen else _NO_ANSWER
         return Formula(f'IF(Chosen_place>0,{text},"{_NO_ANSWER}")', shown)
 
-    page.column_headings(["Risk", "At this rate", "Criterion"])
-    for words, threshold, spawners, risk, share, bound, limit, level in (
-        (
-            *("Years below ", "lower", curve.lower_threshold, "below", picked.years_below),
-            *("at most ", "most_below", curve.most_years_below),
-        ),
-        (
-            *("Futures above ", "upper", curve.upper_threshold, "above", picked.runs_above),
-            *("at least ", "fewest_above", curve.fewest_runs_above),
-        ),
-    ):
+    def write_risk(risk: str, spawners: float, share: float, level: float) -> None:
+        words, threshold, bound, limit = _RISKS[risk]
         label = f'"{words}"&ROUND(INDEX(Each_{threshold},Shown_place),0)&" fish"'
         page.put(0, 0, of_population(label, f"{words}{int(spawners + 0.5)} fish"), style.CELL)
         answer = Formula(
@@ -114,10 +117,15 @@ def _write_risks(page: Page, trial: Trial) -> None:
             share if trial.chosen and trial.is_simulated else _NO_ANSWER,
         )
         page.put(1, 1, answer, _CENTRED | {"num_format": PERCENT, "bold": True})
+        sharpen_near_criterion(page, 1, risk, "Shown_place")
         criterion = f'"{bound}"&{as_percent(f"INDEX(Each_{limit},Shown_place)")}'
         look = _CENTRED | {"text_wrap": False, "shrink": True}
         page.put(2, 2, of_population(criterion, bound + percent(level)), look)
         page.end_row()
+
+    page.column_headings(["Risk", "At this rate", "Criterion"])
+    write_risk("below", curve.lower_threshold, picked.years_below, curve.most_years_below)
+    write_risk("above", curve.upper_threshold, picked.runs_above, curve.fewest_runs_above)
 
 
 def _write_verdict(page: Page, trial: Trial) -> None:
@@ -184,10 +192,10 @@ def _write_strata(page: Page, trial: Trial) -> None:
             sum(passes) if trial.is_simulated else _NO_ANSWER,
         )
         weight = {"bold": place is None}
-        page.put(0, 0, name, style.CELL | weight | {"text_wrap": False, "shrink": True})
+        page.put(0, 0, name, style.CELL | weight)
         page.put(1, 1, count, _CENTRED | weight)
         page.put(2, 2, len(passes), _CENTRED | weight)
-        page.end_row()
+        page.end_table_row([name])
 
 
 def _write_chart(page: Page, trial: Trial, top: int, rows: int) -> None:

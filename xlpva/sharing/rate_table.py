@@ -4,10 +4,10 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 from xlpva import sheet_style as style
-from xlpva.report.briefing import RiskCurves, percent
+from xlpva.report.briefing import percent
 from xlpva.report.report import FISH, PERCENT
-from xlpva.sharing.page import MOST_ROWS, TEXT, Entry, Formula, Page
-from xlpva.sharing.rate_panel import as_percent, shade_verdicts
+from xlpva.sharing.page import MOST_ROWS, TEXT, Entry, Formula, Page, table_cell
+from xlpva.sharing.rate_panel import as_percent, shade_verdicts, sharpen_near_criterion
 from xlpva.sharing.trial import NO_RER, Judgement, Trial
 
 _NONE = "none"
@@ -21,6 +21,7 @@ class _Column:
     shown_as: str
     entry: Callable[[Judgement, int], Entry]
     """From a population's judgement, and its place from 1."""
+    risk: str = ""
 
 
 def _columns(trial: Trial) -> list[_Column]:
@@ -31,10 +32,15 @@ def _columns(trial: Trial) -> list[_Column]:
         return lambda each, place: Formula(f"INDEX(Each_{name},{place})", value(each))
 
     def rate(name: str, value: Callable[[Judgement], float | None]) -> Callable[..., Entry]:
-        return lambda each, place: Formula(
-            f'IF(INDEX(Each_{name},{place})={NO_RER},"{_NONE}",INDEX(Each_{name},{place}))',
-            _NONE if (found := value(each)) is None else found,
-        )
+        def entry(each: Judgement, place: int) -> Entry:
+            rer, found, top = f"INDEX(Each_{name},{place})", value(each), risks.rates[-1]
+            open_ended = f"{percent(top)} or more"
+            return Formula(
+                f'IF({rer}={NO_RER},"{_NONE}",IF({rer}=MAX(Chart_rate),"{open_ended}",{rer}))',
+                _NONE if found is None else open_ended if found == top else found,
+            )
+
+        return entry
 
     def at_rate(text: str, value: Callable[[Judgement], float | str]) -> Callable[..., Entry]:
         return lambda each, place: Formula(
@@ -50,22 +56,24 @@ def _columns(trial: Trial) -> list[_Column]:
         _Column("Population", "General", lambda each, _: each.population.name),
         *[stratum] * any(each.stratum for each in risks.populations),
         _Column("RER", rate_style, rate("RER", lambda each: each.curve.rer)),
-        *[_Column("RER with uncertainty", rate_style, uncertain)] * _is_uncertain(risks),
+        *[_Column("RER with uncertainty", rate_style, uncertain)] * risks.is_uncertain,
         *[recent] * any(each.recent_rate is not None for each in risks.populations),
         _Column("Lower threshold", FISH, stored("lower", lambda each: each.curve.lower_threshold)),
         _Column(
-            "Years below it", PERCENT, at_rate("INDEX(Each_below,{})", lambda j: j.years_below)
+            "Years below it",
+            PERCENT,
+            at_rate("INDEX(Each_below,{})", lambda j: j.years_below),
+            "below",
         ),
         _Column("Upper threshold", FISH, stored("upper", lambda each: each.curve.upper_threshold)),
         _Column(
-            "Futures above it", PERCENT, at_rate("INDEX(Each_above,{})", lambda j: j.runs_above)
+            "Futures above it",
+            PERCENT,
+            at_rate("INDEX(Each_above,{})", lambda j: j.runs_above),
+            "above",
         ),
         _Column("At this\nrate", "General", at_rate(verdict, lambda j: ("FAIL", "PASS")[j.passes])),
     ]
-
-
-def _is_uncertain(risks: RiskCurves) -> bool:
-    return any(one.uncertain_rer is not None for each in risks.populations for one in each.curves)
 
 
 def column_widths(trial: Trial) -> Sequence[float]:
@@ -84,11 +92,14 @@ def write_populations(page: Page, trial: Trial) -> None:
     page.column_headings([each.heading for each in columns])
     top = page.row
     for place, judgement in enumerate(trial.judgements[:MOST_ROWS], 1):
+        entries: list[Entry] = []
         for index, column in enumerate(columns):
             look = style.CELL | {"num_format": column.shown_as, "bold": column.heading == "RER"}
-            look |= {"align": "center" if index else "left", "text_wrap": False, "shrink": True}
-            page.put(index, index, column.entry(judgement, place), look)
-        page.end_row()
+            entries.append(entry := column.entry(judgement, place))
+            page.put(index, index, entry, look | table_cell(index, entry))
+            if column.risk:
+                sharpen_near_criterion(page, index, column.risk, str(place))
+        page.end_table_row(entries)
     shade_verdicts(page, top, page.row - 1, len(columns) - 1)
     if count > MOST_ROWS:
         more = f"The other {count - MOST_ROWS} are counted above, and are on the Summary sheet."
@@ -106,9 +117,13 @@ def _limit(trial: Trial) -> Formula:
     rer = "INDEX(Each_RER,Limiting_place)"
     ending = outcomes[1 + weakest.passes] + f"{percent(weakest.rer)}."
     said = weakest.population.name + (outcomes[0] if weakest.rer == NO_RER else ending)
+    is_open = weakest.passes and weakest.rer == trial.risks.rates[-1]
+    unlimited = "No population limits the fishery: all pass at the highest rate that was tried."
+    said = unlimited if is_open else said
     return Formula(
-        f'IF(Is_simulated=0,"{unknown}",INDEX(Each_name,Limiting_place)&IF({rer}={NO_RER},'
+        f'IF(Is_simulated=0,"{unknown}",IF(AND(MIN(Each_passes)=1,{rer}=MAX(Chart_rate)),'
+        f'"{unlimited}",INDEX(Each_name,Limiting_place)&IF({rer}={NO_RER},'
         f'"{outcomes[0]}",IF(INDEX(Each_passes,Limiting_place)=0,"{outcomes[1]}","{outcomes[2]}")'
-        f'&{as_percent(rer)}&"."))',
+        f'&{as_percent(rer)}&".")))',
         said if trial.is_simulated else unknown,
     )

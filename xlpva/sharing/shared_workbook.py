@@ -59,24 +59,24 @@ class Shared:
     audit: Audit
 
 
-def outcome_of(source: Source, request: Request, progress: Progress) -> tuple[Outcome, str]:
-    """With the name of the analysis that was run."""
+def outcome_of(source: Source, request: Request, progress: Progress) -> Outcome:
     job = request.sound_job_for(source)
     report = job.run(progress)
     if report.problems:
         raise InputError(report.problems)
-    return Outcome(report, job.analysis.brief(report)), job.analysis.name
+    return Outcome(report, job.analysis.brief(report))
 
 
 def prepare_share(source: Source, input_name: str, request: Request, progress: Progress) -> Shared:
     request = replace(request, overrides=_as_typed(request.overrides))
-    outcome, analysis = outcome_of(source, request, progress)
-    inputs = inputs_read(source, request)
+    analysis = request.sound_job_for(source).analysis.name
+    inputs, request = inputs_read(source, request), replace(request, analysis=analysis)
+    outcome = outcome_of(inputs.as_source(), request, progress)
     audit = Audit(
         input_name=as_text(input_name) or "the input",
         date=date.today().isoformat(),
         version=VERSION,
-        request=replace(request, analysis=analysis),
+        request=request,
         origins=inputs.origins,
         notes=inputs.notes,
         results=outcome.placed,
@@ -98,7 +98,7 @@ def shared_workbook(shared: Shared, choices: Choices | None = None) -> bytes:
     front = book.add_sheet(page.SHEET, title)
     filled = [table for table in shared.outcome.tables if table.records]
     glossary = glossary_table(
-        filled, [*briefing.finding, *["stratum"] * len(shared.outcome.curves)]
+        filled, [*briefing.finding, *shared.inputs.grids, *["stratum"] * len(shared.outcome.curves)]
     )
     _add_table(book, glossary).set_portrait()
     contents = book.add_sheet(CONTENTS, CONTENTS)

@@ -5,24 +5,21 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 from xlpva.analyses.analysis import Progress
-from xlpva.errors import InputError
-from xlpva.report.chart_sheet import CHARTS
-from xlpva.report.common_tables import VERSION_ITEMS
+from xlpva.errors import InputError, refusal
+from xlpva.report.common_tables import RECORD_SHEET, RELEASE_LABEL, VERSION_ITEMS
 from xlpva.report.report import ResultTable
-from xlpva.sharing import page
 from xlpva.sharing.audit_sheet import Audit, read_audit
 from xlpva.sharing.carried_inputs import read_back
 from xlpva.sharing.differences import (
     Difference,
     Row,
-    sheet_differences,
     stored_rows,
     table_differences,
+    whole_sheet,
 )
-from xlpva.sharing.rate_panel import choices_on
-from xlpva.sharing.shared_workbook import Outcome, Shared, outcome_of, shared_workbook
-from xlpva.sheet_style import HEADING_ROW
-from xlpva.tables.grid import Grid, Source, as_text, cell_at
+from xlpva.sharing.page_check import page_differences
+from xlpva.sharing.shared_workbook import Outcome, Shared, outcome_of
+from xlpva.tables.grid import Source, as_text, cell_at
 from xlpva.tables.sources import open_source
 from xlpva.tables.workbook_file import WorkbookFile
 from xlpva.version import VERSION
@@ -38,38 +35,42 @@ class Verification:
     changed_versions: Mapping[str, tuple[str, str]]
     """By name: the version that made the file, and the one here."""
     wording_compared: bool
-    """The briefing, the charts and the notes are compared only by the release that wrote them."""
+    """Words, formulas and the charts' numbers are compared only by the release that wrote them."""
     finding: tuple[str, ...]
     """From the new run."""
 
 
 def verify_file(path: Path, progress: Progress) -> Verification:
     book = open_source(path)
+    if not isinstance(book, WorkbookFile):
+        raise refusal(f"{path.name} is not an .xlsx workbook.", "Give one that xlpva share wrote.")
     audit = read_audit(book)
     inputs = read_back(book, audit.origins, audit.notes)
     try:
-        outcome, _ = outcome_of(inputs.as_source(), audit.request, progress)
+        outcome = outcome_of(inputs.as_source(), audit.request, progress)
     except InputError as error:
         sheets = {each.name: each.sheet for each in audit.origins}
         raise InputError(
             replace(each, sheet=sheets.get(each.sheet or "", each.sheet)) for each in error.problems
         ) from error
     progress("Comparing", 0.99)
-    same_release = audit.version == VERSION
+    same_release = VERSION in (audit.version, _recorded_release(book))
     tables = {table.name: table for table in outcome.tables}
     differences, compared = list(_unlisted(audit, outcome, same_release)), 0
     versions: dict[str, tuple[str, str]] = {}
     for placed in audit.results:
-        table, stored = tables.get(placed.table), stored_rows(_grid(book, placed.sheet))
-        if table is None or (placed.table == "notes" and not same_release):
-            differences += [_whole(placed.sheet, "results", None)] * (table is None)
-            continue
-        if placed.table == "record":
-            stored, table, versions = _settings_only(stored, table, same_release)
-        compared += len(stored) * len(placed.columns)
-        differences += table_differences(placed, stored, table)
+        table = tables.get(placed.table)
+        if table is None or placed.sheet not in book.names:
+            sides = ("results", None) if table is None else (None, "results")
+            differences.append(whole_sheet(placed.sheet, *sides))
+        elif same_release or placed.table != "notes":
+            stored = stored_rows(book.grid(placed.sheet))
+            if placed.table == "record":
+                stored, table, versions = _settings_only(stored, table, same_release)
+            compared += len(stored) * len(placed.columns)
+            differences += table_differences(placed, stored, table)
     if same_release:
-        differences += _layout_differences(book, Shared(outcome, inputs, audit))
+        differences += page_differences(book, Shared(outcome, inputs, audit))
     return Verification(
         differences=tuple(differences),
         compared=compared,
@@ -79,14 +80,9 @@ def verify_file(path: Path, progress: Progress) -> Verification:
     )
 
 
-def _grid(book: Source, sheet: str) -> Grid:
-    """A sheet that has gone differs in every row."""
-    return book.grid(sheet) if sheet in book.names else Grid(sheet, {})
-
-
-def _whole(sheet: str, stored: str | None, recomputed: str | None) -> Difference:
-    what = "the whole sheet"
-    return Difference(sheet=sheet, cell=None, what=what, stored=stored, recomputed=recomputed)
+def _recorded_release(book: Source) -> str | None:
+    rows = book.grid(RECORD_SHEET).rows.values() if RECORD_SHEET in book.names else ()
+    return next((as_text(cell_at(row, 1)) for row in rows if row[0] == RELEASE_LABEL), None)
 
 
 def _unlisted(audit: Audit, outcome: Outcome, same_release: bool) -> Iterator[Difference]:
@@ -94,7 +90,7 @@ def _unlisted(audit: Audit, outcome: Outcome, same_release: bool) -> Iterator[Di
     listed = {each.table for each in audit.results}
     for placed in outcome.placed if same_release else outcome.placed[:1]:
         if placed.table not in listed or (same_release and placed not in audit.results):
-            yield _whole(
+            yield whole_sheet(
                 placed.sheet, "other columns" if placed.table in listed else None, "results"
             )
 
@@ -119,17 +115,3 @@ def _settings_only(
         replace(record, records=settings),
         {name: pair for name, pair in versions.items() if pair[0] != pair[1]},
     )
-
-
-def _layout_differences(book: Source, shared: Shared) -> Iterator[Difference]:
-    """Against the workbook as it would be written now, with what the manager has typed."""
-    choices = choices_on(_grid(book, page.SHEET))
-    rebuilt = WorkbookFile("", shared_workbook(shared, choices))
-    summary = shared.outcome.report.tables[0]
-    starts = {page.SHEET: 0, page.WORKINGS: 0, CHARTS: 0}
-    starts[summary.sheet] = HEADING_ROW + 1 + len(summary.records)
-    for sheet, below in starts.items():
-        if sheet in book.names and sheet in rebuilt.names:
-            yield from sheet_differences(book.grid(sheet), rebuilt.grid(sheet), below)
-        elif sheet in rebuilt.names:
-            yield _whole(sheet, None, "a sheet")

@@ -51,6 +51,19 @@ class WorkbookFile:
             rows = zip(_rows(self._values[name]), _rows(self._formulas[name]), strict=True)
             return Grid(name, filled_rows(name, (list(map(_cell, *pair)) for pair in rows)))
 
+    def formulas(self, name: str) -> dict[str, str]:
+        """By cell."""
+        with self._reading():
+            cells = (cell for row in _rows(self._formulas[name]) for cell in row)
+            return {
+                cell.coordinate: str(getattr(cell.value, "text", cell.value))
+                for cell in cells
+                if cell.data_type == "f"
+            }
+
+    def defined_names(self) -> dict[str, str]:
+        return {name: f"={each.attr_text}" for name, each in self._formulas.defined_names.items()}
+
     @contextmanager
     def _reading(self) -> Iterator[None]:
         try:

@@ -9,6 +9,7 @@ from xlpva.analyses.ap_workbook.status import SHORT_RECORD, data_cautions, recen
 from xlpva.analyses.rer.capacity import capacity_cautions, capacity_rows
 from xlpva.analyses.rer.fitted import Model
 from xlpva.analyses.rer.outcome import Outcome
+from xlpva.models.arrays import Floats
 from xlpva.models.fitting.fit import Fit
 from xlpva.models.rer import Rer
 from xlpva.phrases import counted, listed
@@ -16,6 +17,7 @@ from xlpva.phrases import counted, listed
 SIGNIFICANCE = 0.05
 WIDE_DISAGREEMENT = 0.1
 WIDE_INTERVAL = 0.05
+COARSE_STEP = 0.05
 INFLATING_ERROR = 2.5
 _FUTURE_PARTS = ("mean", "cv", "parameters")
 
@@ -142,9 +144,17 @@ def _comparison_cautions(outcome: Outcome, threshold: int) -> Iterator[Caution]:
             "models disagree",
             f"Models that the data support equally give RERs from {low:.2f} to {high:.2f}.",
         )
-    recent = recent_fishing(outcome.study.history)
-    if recent.mean > outcome.selected.rers[threshold].rate:
+    recent, rer = recent_fishing(outcome.study.history), outcome.selected.rers[threshold]
+    yield from coarseness(outcome.selected.risk.target_er, rer.rate) if rer.any_rate_passes else ()
+    if recent.mean > rer.rate and rer.limited_by != "none":
         yield (
             "recent fishing above the RER",
             f"Broods {recent.broods} were fished at {recent.mean:.2f} on average, above the RER.",
         )
+
+
+def coarseness(targets: Floats, rer: float) -> Iterator[Caution]:
+    above = [target for target in targets if target > rer]
+    if above and round(above[0] - rer, 9) > COARSE_STEP:
+        text = f"No rate between {rer:g} and {above[0]:g} was tried, so the RER may be higher."
+        yield "coarse steps", text

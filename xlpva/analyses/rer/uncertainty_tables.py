@@ -36,6 +36,7 @@ def uncertainty_fields(rate_style: str) -> list[Field]:
         Field("uncertain_rer_high", "80% to", rate_style, band, brief=Brief.IF_ROOM),
         Field("proposed_rate", "Proposed rate", "0.000", band),
         Field("proposed_chance", "Chance it passes", "0%", band, brief=Brief.IF_ROOM),
+        Field("any_uncertain_rate_passes", "Any rate passes with uncertainty", on_sheet=False),
     ]
 
 
@@ -49,6 +50,7 @@ def uncertainty_rows(found: Uncertainty) -> Iterator[dict[str, Any]]:
             "upper_threshold": selected.thresholds.upper,
             "rer": selected.rers[index].rate,
             "uncertain_rer": each.rer.rate,
+            "any_uncertain_rate_passes": each.rer.any_rate_passes,
             "uncertain_rer_low": each.quantile(INTERVAL[0]),
             "uncertain_rer_high": each.quantile(INTERVAL[1]),
             "median_rer": each.quantile(0.5),

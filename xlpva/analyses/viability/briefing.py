@@ -8,7 +8,10 @@ from xlpva.report.report import Report
 _MEANINGS = {
     "below replacement": "The population does not replace itself, even with no fishing",
     "more variable than assumed": "Numbers vary more than was assumed, so the risk is higher",
-    "recent fishing not viable": "Recent fishing was above the highest viable rate",
+}
+_HEADINGS = {
+    "highest_viable_rate": "Highest viable rate",
+    "probability_viable": "Probability viable at the recent rate",
 }
 
 
@@ -23,10 +26,12 @@ def viability_briefing(report: Report) -> Briefing:
     able = [row["population"] for row in judged if row["highest_viable_rate"] is not None]
     return Briefing(
         finding=[" ".join(finding), report["summary"].description],
-        evidence=exhibits(report, population=next(iter(able), None), chart_title="Probability"),
+        evidence=exhibits(
+            report, population=next(iter(able), None), chart_title="Probability", headings=_HEADINGS
+        ),
         limits=["The future is taken to be like the past, with no hatchery fish added."],
         meanings=_MEANINGS,
-        already_said=("not viable unfished",),
+        already_said=("not viable unfished", "recent fishing not viable"),
     )
 
 
@@ -41,5 +46,9 @@ def _finding(rows: Sequence[Row]) -> Iterator[str]:
     elif ends:
         who = f"the other {len(able)}" if unable else f"all {len(able)} populations"
         yield f"For {who}, the highest viable exploitation rate runs from {ends[0]} to {ends[-1]}."
+    recent = [(row["recent_exploitation_rate"], row["highest_viable_rate"]) for row in rows]
+    if over := sum((rate or 0) > (highest or 0) for rate, highest in recent):
+        whom = f" from {over} of the {len(rows)}" * (len(rows) > 1)
+        yield f"Recent fishing took more than is viable{whom}."
     if small := [row["population"] for row in rows if row["meets_minimum"] is False]:
         yield f"Recent spawners are below the minimum that viability also needs in {named(small)}."

@@ -1,6 +1,5 @@
 """The VRAP analysis: one given model, stepped through target rates or capacities."""
 
-from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
@@ -10,7 +9,7 @@ import numpy as np
 from xlpva.analyses.analysis import Analysis, Findings, Inputs, Progress, Work
 from xlpva.analyses.rer import capacity, risk_columns
 from xlpva.analyses.rer.briefing import rer_briefing
-from xlpva.analyses.rer.cautions import search_cautions
+from xlpva.analyses.rer.cautions import coarseness, search_cautions
 from xlpva.analyses.rer.charts import capacity_chart, risk_chart
 from xlpva.analyses.rer.fit_tables import MODEL_FIELDS
 from xlpva.analyses.rer.risk_columns import rer_columns, risk_rows
@@ -30,7 +29,6 @@ from xlpva.report.report import Chart, Report, ResultTable, records
 
 TITLE = "VRAP projection"
 _RATE_STYLE = "0.000"
-_COARSE_STEP = 0.05
 
 
 def prepare(inputs: Inputs, findings: Findings) -> Work:
@@ -138,7 +136,7 @@ class _Projection:
         rer = find_rer(risk, settings.criteria)
         if not is_random(self.scenario):
             rer = replace(rer, low=rer.rate, high=rer.rate)
-        cautions = (*search_cautions(rer), *_coarseness(risk.target_er, rer.rate))
+        cautions = (*search_cautions(rer), *coarseness(risk.target_er, rer.rate))
         self.findings.warn_of(settings.population, cautions)
         fields = [*MODEL_FIELDS, *risk_columns.rer_fields(_RATE_STYLE)]
         table = ResultTable(
@@ -180,13 +178,6 @@ class _Projection:
             )
         except OverflowError as error:
             raise refusal(str(error), "Check a, c, d and the covariates' means.") from error
-
-
-def _coarseness(targets: Floats, rer: float) -> Iterator[tuple[str, str]]:
-    above = [target for target in targets if target > rer]
-    if above and round(above[0] - rer, 9) > _COARSE_STEP:
-        text = f"No rate between {rer:g} and {above[0]:g} was tried, so the RER may be higher."
-        yield "coarse steps", text
 
 
 ANALYSIS = Analysis(
