@@ -100,7 +100,6 @@ def test_the_chart_follows(manager, shared):
         assert manager.column("Chart above") == pytest.approx(curve.p_above_upper.tolist())
         assert manager.column("Chart below") == pytest.approx(curve.p_years_below_lower.tolist())
         assert manager.column("Marker rate") == [rate, rate]
-        assert manager.column("Chart title") == [name.strip().title()]
     book = openpyxl.load_workbook(shared[0])
     (chart,) = book["Briefing"]._charts
     for series, name in zip(chart.series[::2], ("above", "below"), strict=False):

@@ -14,7 +14,7 @@ from tests.support.folders import DATA, QUICK, Folder
 from xlpva.sharing import carried_inputs
 from xlpva.sharing.carried_inputs import CarriedInputs
 from xlpva.sheet_style import Book
-from xlpva.tables.grid import DATE, Grid, Percent
+from xlpva.tables.grid import DATE, MOST_ROWS, Grid, Percent
 from xlpva.tables.workbook_file import WorkbookFile
 
 SETTINGS = QUICK | {"curves": ["ricker", "hockey_stick"]}
@@ -155,6 +155,14 @@ def test_a_folder_in_a_remark_is_not_shared(folder, tmp_path):
         text = package.read("xl/sharedStrings.xml").decode()
     assert "Secret" not in text and "[folder] counts.xlsx" in text
     assert not places(path)
+
+
+def test_results_longer_than_any_input_are_read(edited):
+    def lengthen(book):
+        for row in range(1000, MOST_ROWS + 1001):
+            book["Risk"].cell(row, 1, 0)
+
+    assert len(places(edited(lengthen))) > MOST_ROWS
 
 
 def test_the_frozen_sample_still_verifies():

@@ -10,11 +10,13 @@ from xlpva.report.report import ResultTable
 from xlpva.sharing.audit_sheet import Placed
 from xlpva.sheet_style import HEADING_ROW
 from xlpva.tables.grid import Cell, Grid, address, as_text, cell_at
+from xlpva.tables.workbook_file import WorkbookFile
 
 TOLERANCE = 1e-6
 """Relative. Another processor rounds differently, and a fit's last digits move with it."""
 _NEXT_TO_NOTHING = 1e-9
 _KEY_DIGITS = 6
+_ROWS_IN_EXCEL = 1_048_576
 _NO_ROW = "no such row"
 
 Row = tuple[int, Sequence[Cell]]
@@ -53,6 +55,11 @@ def agree(stored: object, recomputed: object) -> bool:
     if isinstance(first, float) and isinstance(second, float):
         return math.isclose(first, second, rel_tol=TOLERANCE, abs_tol=_NEXT_TO_NOTHING)
     return first == second
+
+
+def result_grid(book: WorkbookFile, sheet: str) -> Grid:
+    """Results may be far longer than any input."""
+    return book.grid(sheet, _ROWS_IN_EXCEL)
 
 
 def stored_rows(grid: Grid) -> list[Row]:

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 from xlpva import sheet_style as style
@@ -41,8 +42,9 @@ def write_exhibits(page: Page, workings: Sheet, exhibits: Exhibits) -> None:
         page.paragraph(f"The {table.sheet} sheet has {more} more rows.", style.PROSE)
     if chart := exhibits.chart:
         places = _write_points(page.book, workings, chart)
-        title_cell = f"{WORKINGS}!{_TITLE_CELL}"
-        page.chart(chart, places, title_cell=title_cell, top=page.row, left=0, rows=_CHART_ROWS)
+        # Given as text, a title with some names in it would pass for a reference.
+        linked = replace(chart, title=f"={WORKINGS}!{_TITLE_CELL}")
+        page.chart(linked, places, top=page.row, left=0, rows=_CHART_ROWS, about=chart.title)
         for _ in range(_CHART_ROWS):
             page.end_row()
 

@@ -1,7 +1,7 @@
 """The Briefing sheet as a page that is filled from the top."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 from xlsxwriter.utility import quote_sheetname, xl_range_abs
@@ -97,17 +97,16 @@ class Page:
         chart: Chart,
         places: Sequence[dict[str, Any]],
         *,
-        title_cell: str,
         top: int,
         left: int,
         rows: int,
+        about: str,
     ) -> None:
-        """Its title comes from a cell, as XlsxWriter would take some names for references."""
         width = sum(int(each * _CHARACTER_PIXELS) + _PADDING_PIXELS for each in self.widths[left:])
         gap = 8 * bool(left)
         size = {"width": width - gap - 2, "height": rows * ROW_PIXELS - 8}
-        native = native_chart(self.book, replace(chart, title=f"={title_cell}"), places, **size)
-        placing = {"x_offset": gap, "y_offset": 4, "description": chart.title, "object_position": 2}
+        native = native_chart(self.book, chart, places, **size)
+        placing = {"x_offset": gap, "y_offset": 4, "description": about, "object_position": 2}
         self.sheet.insert_chart(top, left, native, placing)
 
     def finish(self) -> None:

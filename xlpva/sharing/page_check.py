@@ -7,7 +7,14 @@ from openpyxl.formula.tokenizer import Token, Tokenizer, TokenizerError
 
 from xlpva.report.chart_sheet import CHARTS
 from xlpva.sharing import page
-from xlpva.sharing.differences import Difference, agree, plain, stored_rows, whole_sheet
+from xlpva.sharing.differences import (
+    Difference,
+    agree,
+    plain,
+    result_grid,
+    stored_rows,
+    whole_sheet,
+)
 from xlpva.sharing.glossary import SHEET as GLOSSARY
 from xlpva.sharing.rate_panel import choices_on
 from xlpva.sharing.shared_workbook import Shared, shared_workbook
@@ -23,12 +30,12 @@ def page_differences(book: WorkbookFile, shared: Shared) -> Iterator[Difference]
     rebuilt = WorkbookFile("", shared_workbook(shared, choices))
     for sheet in (*_CALCULATED, GLOSSARY, CHARTS):
         if sheet in book.names and sheet in rebuilt.names:
-            yield from _cell_differences(book.grid(sheet), rebuilt.grid(sheet))
+            yield from _cell_differences(result_grid(book, sheet), result_grid(rebuilt, sheet))
         elif sheet in rebuilt.names:
             yield whole_sheet(sheet, None, "a sheet")
     for placed in shared.outcome.placed:
         if placed.sheet in book.names:
-            both = (each.grid(placed.sheet) for each in (book, rebuilt))
+            both = (result_grid(each, placed.sheet) for each in (book, rebuilt))
             yield from _cell_differences(
                 *(_around_table(grid, len(placed.columns)) for grid in both)
             )

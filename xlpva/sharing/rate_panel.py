@@ -6,7 +6,7 @@ from xlpva.report.plotting import BLUE, INK, ORANGE
 from xlpva.report.report import PERCENT, Axis, Chart, Mark, Series
 from xlpva.sharing.page import SHEET, Formula, Page, define
 from xlpva.sharing.trial import Choices, Trial, strata, threshold_options
-from xlpva.sharing.workings import NOT_CHOSEN, cautions_line, chart_places
+from xlpva.sharing.workings import cautions_line, chart_places
 from xlpva.tables.grid import Cell, Grid, as_text, cell_at
 
 _LABELS = {
@@ -18,7 +18,7 @@ _COLUMNS = 3
 _FEWEST_CHART_ROWS = 16
 _CENTRED = style.CELL | {"align": "center"}
 _SMALL, _SMALL_PER_CHARACTER = style.PROSE | {"font_size": 9}, 1.3
-_NO_ANSWER = "-"
+_NO_ANSWER, _NOT_CHOSEN = "-", "Pick a population from the list"
 _RISKS = {
     "below": ("Years below ", "lower", "at most ", "most_below"),
     "above": ("Futures above ", "upper", "at least ", "fewest_above"),
@@ -146,9 +146,9 @@ def _write_verdict(page: Page, trial: Trial) -> None:
     sentence = f'CHOOSE({which},{words})&" at "&{as_percent("Rate_judged")}&": "'
     said = f"{word} at {percent(trial.rate)}: {reason}"
     verdict = Formula(
-        f'IF(Chosen_place=0,"{NOT_CHOSEN}",IF(Is_simulated=0,"{unknown}",'
+        f'IF(Chosen_place=0,"{_NOT_CHOSEN}",IF(Is_simulated=0,"{unknown}",'
         f"{sentence}&CHOOSE({which},{reasons})))",
-        NOT_CHOSEN if not trial.chosen else said if trial.is_simulated else unknown,
+        _NOT_CHOSEN if not trial.chosen else said if trial.is_simulated else unknown,
     )
     look = {"bold": True, "font_size": 12, "align": "center", "valign": "vcenter", "border": 1}
     page.put(0, _COLUMNS - 1, verdict, look | {"shrink": True})
@@ -201,7 +201,8 @@ def _write_strata(page: Page, trial: Trial) -> None:
 def _write_chart(page: Page, trial: Trial, top: int, rows: int) -> None:
     cells, rates = chart_places(trial), trial.risks.rates
     chart = Chart(
-        title="Both risks of the chosen population, against the exploitation rate",
+        # LibreOffice never updates a title from a cell, so a name here could be the wrong one.
+        title="Both risks of the chosen population",
         x=Axis(title="Exploitation rate", style="0%", low=0, high=rates[-1] or None),
         y=Axis(title="Share of years or futures", style="0%", low=0, high=1),
         series=[
@@ -217,5 +218,4 @@ def _write_chart(page: Page, trial: Trial, top: int, rows: int) -> None:
         }
         for column, (name, _, _) in _SERIES.items()
     ]
-    title_cell = cells["Chart_title"].partition(":")[0]
-    page.chart(chart, places, title_cell=title_cell, top=top, left=_COLUMNS, rows=rows)
+    page.chart(chart, places, top=top, left=_COLUMNS, rows=rows, about=chart.title)

@@ -13,6 +13,7 @@ from xlpva.sharing.carried_inputs import read_back
 from xlpva.sharing.differences import (
     Difference,
     Row,
+    result_grid,
     stored_rows,
     table_differences,
     whole_sheet,
@@ -64,7 +65,7 @@ def verify_file(path: Path, progress: Progress) -> Verification:
             sides = ("results", None) if table is None else (None, "results")
             differences.append(whole_sheet(placed.sheet, *sides))
         elif same_release or placed.table != "notes":
-            stored = stored_rows(book.grid(placed.sheet))
+            stored = stored_rows(result_grid(book, placed.sheet))
             if placed.table == "record":
                 stored, table, versions = _settings_only(stored, table, same_release)
             compared += len(stored) * len(placed.columns)

@@ -25,7 +25,6 @@ from xlpva.sharing.trial import (
 )
 from xlpva.sheet_style import HEADING_ROW, Book, Sheet
 
-NOT_CHOSEN = "Pick a population from the list"
 _FIRST = HEADING_ROW + 1
 _CURVE_FIELDS = [
     POPULATION,
@@ -213,10 +212,4 @@ def _chart_points(trial: Trial) -> dict[str, list[Entry]]:
         "Chart_most_below": along("most_years_below", [curve.most_years_below] * len(rates)),
         "Marker_rate": [Formula("Rate_judged", trial.rate)] * 2,
         "Marker_height": [0, Formula("Is_simulated", int(trial.is_simulated))],
-        "Chart_title": [
-            Formula(
-                f'IF(Chosen_place>0,INDEX(Each_name,Shown_place),"{NOT_CHOSEN}")',
-                trial.picked.population.name if trial.chosen else NOT_CHOSEN,
-            )
-        ],
     }

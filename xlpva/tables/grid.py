@@ -50,7 +50,9 @@ class Source(Protocol):
     def grid(self, name: str) -> Grid: ...
 
 
-def filled_rows(name: str, rows: Iterable[Sequence[Cell]]) -> dict[int, Sequence[Cell]]:
+def filled_rows(
+    name: str, rows: Iterable[Sequence[Cell]], most_rows: int = MOST_ROWS
+) -> dict[int, Sequence[Cell]]:
     """Number the rows from 1, drop the empty ones and refuse a sheet past the limits."""
     kept: dict[int, Sequence[Cell]] = {}
     for number, row in enumerate(rows, start=1):
@@ -59,9 +61,9 @@ def filled_rows(name: str, rows: Iterable[Sequence[Cell]]) -> dict[int, Sequence
             cells.pop()
         if cells:
             kept[number] = cells
-        if len(kept) > MOST_ROWS or len(cells) > MOST_COLUMNS:
+        if len(kept) > most_rows or len(cells) > MOST_COLUMNS:
             raise refusal(
-                f"The sheet has more than {MOST_ROWS:,} filled rows or {MOST_COLUMNS} columns.",
+                f"The sheet has more than {most_rows:,} filled rows or {MOST_COLUMNS} columns.",
                 "Delete what is not part of the table, or split the populations between files.",
                 sheet=name,
             )

@@ -11,7 +11,16 @@ import openpyxl
 
 from xlpva.errors import InputError, refusal
 from xlpva.tables.file_limits import read_within_limit
-from xlpva.tables.grid import DATE, Cell, Grid, Source, Unreadable, filled_rows, number_shown_as
+from xlpva.tables.grid import (
+    DATE,
+    MOST_ROWS,
+    Cell,
+    Grid,
+    Source,
+    Unreadable,
+    filled_rows,
+    number_shown_as,
+)
 from xlpva.tables.kinds import error_cell
 from xlpva.tables.old_workbook_file import OldWorkbookFile
 from xlpva.tables.slim_package import slimmed
@@ -46,10 +55,11 @@ class WorkbookFile:
             )
             self.names: Sequence[str] = [sheet.title for sheet in self._values.worksheets]
 
-    def grid(self, name: str) -> Grid:
+    def grid(self, name: str, most_rows: int = MOST_ROWS) -> Grid:
         with self._reading():
             rows = zip(_rows(self._values[name]), _rows(self._formulas[name]), strict=True)
-            return Grid(name, filled_rows(name, (list(map(_cell, *pair)) for pair in rows)))
+            cells = (list(map(_cell, *pair)) for pair in rows)
+            return Grid(name, filled_rows(name, cells, most_rows))
 
     def formulas(self, name: str) -> dict[str, str]:
         """By cell."""

@@ -41,8 +41,7 @@ def rer_briefing(report: Report) -> Briefing:
         finding=[" ".join(finding(risks)), " ".join(definition(risks, report))],
         evidence=risks,
         limits=[
-            "Pass and fail take one fitted model of each population as true, and the future as "
-            "like the past. "
+            "Verdicts take one fitted model as true, and the future as like the past. "
             + (
                 "Only the RER with uncertainty allows for doubt about the model."
                 if risks.is_uncertain
