@@ -18,14 +18,9 @@ _FROM_AGE_TWO = ("maturation", "preterminal", "terminal")
 def stock_in(table: Table) -> Stock:
     rows = sorted(table.rows, key=lambda row: row.get("age") or 0)
     problems = [problem for row in rows for problem in row.problems]
-    problems += [
-        table.problem(
-            row, column.name, f"{column.heading} is blank.", f"Enter {column.kind.expects}."
-        )
-        for row in rows
-        for column in STOCK.columns
-        if row.is_blank(column.name) and not (row.get("age") == 1 and column.name in _FROM_AGE_TWO)
-    ]
+    names = {column.name for column in STOCK.columns}
+    for row in rows:
+        problems += table.blanks(row, names.difference(_FROM_AGE_TWO * (row.get("age") == 1)))
     if problems:
         raise InputError(problems)
     if [row.get("age") for row in rows] != list(range(1, max(len(rows), 2) + 1)):
