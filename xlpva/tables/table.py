@@ -16,7 +16,8 @@ from xlpva.tables.kinds import BadValueError, Number
 from xlpva.tables.numerals import DecimalMark, decimal_mark, readings
 from xlpva.tables.percentages import bare_number, reading_of, with_percent_signs
 
-_FOOTNOTE = re.compile(r"(notes?|sources?)\s*:|[*#\N{DAGGER}]|.{60}", re.IGNORECASE)
+# "#1 high goal" is a name.
+_FOOTNOTE = re.compile(r"(notes?|sources?)\s*:|[*\N{DAGGER}]|#(?!\d)|.{60}", re.IGNORECASE)
 _ONE_YEAR = re.compile(r"\d{4}(?! ?(\d|to|[-/\N{EN DASH}]))")
 
 
@@ -118,9 +119,7 @@ def _is_aside(
     words = [cell.strip() for cell in cells if isinstance(cell, str) and not readings(cell)]
     if not words:
         return False
-    # A row such as "#1 high goal, 70000" has a name that only looks like a footnote's mark.
-    has_value = len(filled) == 2 and as_text(filled[0]) == as_text(words[0]) and not words[1:]
-    if _FOOTNOTE.match(words[0]) and len(filled) <= 2 and not (has_value and not year_columns):
+    if _FOOTNOTE.match(words[0]) and len(filled) <= 2:
         return True
     years = [as_text(cell_at(cells, index)) for index in year_columns]
     if any(readings(year) or _ONE_YEAR.match(year) for year in years):

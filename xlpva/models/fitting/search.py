@@ -37,6 +37,9 @@ class Minimum:
     coefficients: dict[Covariate, float]
     sse_with_unlimited_a: float
     sse_with_unlimited_b: float
+    a_at_limit: bool
+    """The fit never worsens as `a` grows, so its value is only where the search ends."""
+    b_at_limit: bool
     coefficient_at_limit: bool
 
 
@@ -76,6 +79,8 @@ def find_minimum(
         coefficients=dict(zip(covariates, coefficients.tolist(), strict=True)),
         sse_with_unlimited_a=float(scans[0][0, 0]),
         sse_with_unlimited_b=float(scans[-1][-1, 0]),
+        a_at_limit=bool(log_bend == stretches[0][0]),
+        b_at_limit=bool(log_bend == stretches[-1][-1]),
         coefficient_at_limit=bool((np.abs(found) >= LARGEST_COEFFICIENT).any()),
     )
 
