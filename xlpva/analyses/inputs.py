@@ -9,7 +9,7 @@ from xlpva.analyses.broods.layout import BROODS
 from xlpva.analyses.conversion import Conversion
 from xlpva.analyses.vrap.rav_reader import read_rav
 from xlpva.errors import refusal
-from xlpva.report.common_tables import AUDIT_SHEET, RECORD_SHEET
+from xlpva.report.common_tables import AUDIT_SHEET, BRIEFING_SHEET, RECORD_SHEET
 from xlpva.tables.csv_folder import CsvFolder
 from xlpva.tables.file_limits import read_within_limit
 from xlpva.tables.grid import Grid, Source
@@ -39,7 +39,7 @@ def as_our_sheets(source: Source) -> Source:
     """An A&P workbook has sheets of its own with names like ours, but no Populations."""
     if names_for(source, "Populations"):
         return source
-    if AUDIT_SHEET in source.names and RECORD_SHEET in source.names:
+    if {BRIEFING_SHEET, RECORD_SHEET, AUDIT_SHEET} <= set(source.names):
         what = "This is a shared briefing, and not an input."
         raise refusal(what, "Give it to xlpva verify, or use the workbook that it was made from.")
     if exports := names_for(source, SHEET):

@@ -7,11 +7,12 @@ from typing import Any, NamedTuple
 from xlsxwriter.utility import quote_sheetname, xl_range_abs
 
 from xlpva import sheet_style as style
+from xlpva.report.common_tables import BRIEFING_SHEET
 from xlpva.report.native_chart import native_chart
 from xlpva.report.report import Chart
 from xlpva.sheet_style import Book, Sheet
 
-SHEET, WORKINGS = "Briefing", "Workings"
+SHEET, WORKINGS = BRIEFING_SHEET, "Workings"
 WIDTH = 112
 """In characters. With the usual contents, the page then prints at close to its full size."""
 MOST_ROWS = 25
