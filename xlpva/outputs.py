@@ -24,13 +24,15 @@ def check_not_input(path: Path, source: Path) -> None:
         raise OutputError(f"{path} is the input, which is never written. Choose another name.")
 
 
-def check_results_path(path: Path, source: Path, *, overwrite: bool) -> None:
+def check_output_path(path: Path, source: Path, holds_work: Callable[[Path], bool]) -> None:
     check_writable(path)
-    if not path.exists():
-        return
     check_not_input(path, source)
-    if not overwrite and _is_another_workbook(path):
-        raise may_be_work(path)
+    if path.exists() and holds_work(path):
+        raise _may_be_work(path)
+
+
+def check_results_path(path: Path, source: Path, *, overwrite: bool) -> None:
+    check_output_path(path, source, lambda old: not overwrite and _is_another_workbook(old))
 
 
 def save_results(path: Path, report: Report, source: Path, *, overwrite: bool) -> None:
@@ -42,7 +44,7 @@ def save_input(path: Path, content: bytes, *, overwrite: bool) -> None:
     if path.is_file() and not holds_other_content(path, content):
         return
     if path.is_file() and not overwrite:
-        raise may_be_work(path)
+        raise _may_be_work(path)
     save(path, content)
 
 
@@ -66,7 +68,7 @@ def _save_texts(texts: Mapping[Path, str], may_replace: Callable[[bytes], bool])
     for path, content in contents.items():
         check_writable(path, is_workbook=False)
         if holds_other_content(path, content) and not may_replace(path.read_bytes()):
-            raise may_be_work(path)
+            raise _may_be_work(path)
     for path, content in contents.items():
         save(path, content, is_workbook=False)
     return list(contents)
@@ -91,7 +93,7 @@ def _is_another_workbook(path: Path) -> bool:
     return bool(holds_inputs) or not names_for(book, RECORD_SHEET)
 
 
-def may_be_work(path: Path) -> OutputError:
+def _may_be_work(path: Path) -> OutputError:
     return OutputError(
         f"{path} already exists, and may hold your work. Choose another name, or replace it with "
         "--force (in Python, overwrite=True)."

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, replace
 from typing import Any, TypeVar
 
 from xlpva.errors import InputError, Problem
-from xlpva.report.briefing import Briefing, summary_briefing
+from xlpva.report.briefing import Briefing
 from xlpva.report.report import Note, Report
 from xlpva.tables.definitions import TableDefinition
 from xlpva.tables.grid import Source
@@ -19,6 +19,11 @@ Caution = tuple[str, str]
 NO_EFFECT = "a setting has no effect"
 Progress = Callable[[str, float], None]
 """Told what is being done, and the share of the whole that is done."""
+
+
+def topics_of(cautions: Iterable[Caution]) -> str | None:
+    """For a table's Cautions column."""
+    return "; ".join(topic for topic, _ in cautions) or None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -113,7 +118,7 @@ class Analysis:
     steps: Sequence[Step]
     prepare: Callable[[Inputs, Findings], Work]
     """Checks all that can be checked quickly, and returns the slow work that remains."""
-    brief: Callable[[Report], Briefing] = summary_briefing
+    brief: Callable[[Report], Briefing]
     """Tells a manager what a finished report means."""
     restate: Callable[[Source, list[Entry], Sequence[str], Findings], Source] = lambda source, *_: (
         source

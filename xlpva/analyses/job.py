@@ -28,6 +28,18 @@ class Job:
     findings: Findings
     work: Work
 
+    def check(self) -> None:
+        """Raise for any problem, even one that stops only some populations."""
+        if self.findings.problems:
+            raise InputError(self.findings.problems)
+
+    def run_whole(self, progress: Progress) -> Report:
+        """For results in which a missing population could pass unseen."""
+        self.check()
+        report = self.run(progress)
+        self.check()
+        return report
+
     def run(self, progress: Progress) -> Report:
         findings = self.findings
         if findings.stop_everything:

@@ -115,11 +115,6 @@ def _for_managers(column: Field, heading: str | None) -> Field:
     )
 
 
-def summary_briefing(report: Report) -> Briefing:
-    """For an analysis that has no words of its own."""
-    return Briefing(finding=[report.tables[0].description], evidence=exhibits(report))
-
-
 def one_by_one(rows: Sequence[Row], sentence: Callable[[Row], str]) -> str:
     rest = ["The table has the rest."] * (len(rows) > _MOST_TOLD)
     return " ".join([*map(sentence, rows[:_MOST_TOLD]), *rest])

@@ -1,6 +1,6 @@
 """A report as a workbook of values and native charts, which opens with nothing installed."""
 
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from datetime import date
 
 from xlsxwriter.utility import xl_range
@@ -20,10 +20,11 @@ def results_workbook(report: Report, input_name: str) -> bytes:
     book, origin = Book(report.title), run_from(input_name)
     names = sheet_names(report)
     first, *others = names
-    write_report(book, report, origin, names, [first])
+    _write_part(book, report, origin, names, first)
     contents = book.add_sheet(CONTENTS, CONTENTS)
     write_contents(book, contents, listings(report, names), report.populations)
-    write_report(book, report, origin, names, others)
+    for part in others:
+        _write_part(book, report, origin, names, part)
     return book.close()
 
 
@@ -59,27 +60,26 @@ def has_content(report: Report, part: str) -> bool:
     return bool(table.records if table else report.charts)
 
 
-def write_report(
-    book: Book,
-    report: Report,
-    origin: str,
-    names: Mapping[str, str],
-    only: Collection[str] | None = None,
+def write_report(book: Book, report: Report, origin: str, names: Mapping[str, str]) -> None:
+    """Write the parts in `names`, each on a sheet of that name."""
+    for part in names:
+        _write_part(book, report, origin, names, part)
+
+
+def _write_part(
+    book: Book, report: Report, origin: str, names: Mapping[str, str], part: str
 ) -> None:
-    """Write the parts in `names`, or `only` some of them, each on a sheet of that name."""
-    for part, (_, title) in parts_of(report).items():
-        if part not in (names if only is None else only):
-            continue
-        sheet, table = book.add_sheet(names[part], title), report.table(part)
-        if table is None:
-            chart_sheet.write_charts(book, sheet, report.charts)
-        elif part == SUMMARY:
-            _write_summary(book, sheet, report, origin)
-            _link_to_charts(book, sheet, report, names.get(CHARTS, ""))
-        else:
-            write_table(book, sheet, table)
-            style.keep_headings_in_view(sheet, table.frozen_columns)
-            sheet.autofilter(filter_range(table))
+    _, title = parts_of(report)[part]
+    sheet, table = book.add_sheet(names[part], title), report.table(part)
+    if table is None:
+        chart_sheet.write_charts(book, sheet, report.charts)
+    elif part == SUMMARY:
+        _write_summary(book, sheet, report, origin)
+        _link_to_charts(book, sheet, report, names.get(CHARTS, ""))
+    else:
+        write_table(book, sheet, table)
+        style.keep_headings_in_view(sheet, table.frozen_columns)
+        sheet.autofilter(filter_range(table))
 
 
 def filter_range(table: ResultTable) -> str:

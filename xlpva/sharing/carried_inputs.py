@@ -6,6 +6,7 @@ from dataclasses import dataclass, field, replace
 
 from xlpva import sheet_style as style
 from xlpva.analyses.conversion import Conversion
+from xlpva.errors import InputError
 from xlpva.report.report import Note
 from xlpva.sharing.request import Request
 from xlpva.sheet_style import Book, Sheet
@@ -75,7 +76,9 @@ class _Recorder:
         return self.source.names
 
     def grid(self, name: str) -> Grid:
-        return self.grids.setdefault(name, _without_folders(self.source.grid(name)))
+        if name not in self.grids:
+            self.grids[name] = self.source.grid(name)
+        return self.grids[name]
 
 
 def _without_folders(grid: Grid) -> Grid:
@@ -87,10 +90,18 @@ def _without_folders(grid: Grid) -> Grid:
     return replace(grid, rows={at: list(map(cleaned, row)) for at, row in grid.rows.items()})
 
 
-def inputs_read(source: Source, request: Request) -> CarriedInputs:
-    """Only the sheets that the analysis opens: the rest are nobody else's business."""
-    request.job_for(recorder := _Recorder(source))
-    return CarriedInputs(recorder.grids, source.notes if isinstance(source, Conversion) else ())
+def inputs_read(source: Source, request: Request) -> tuple[CarriedInputs, str]:
+    """With the analysis's name. Only the sheets that it opens: the rest may be private."""
+    try:
+        job = request.job_for(recorder := _Recorder(source))
+        job.check()
+    except InputError:
+        # Only the source itself can word a problem for its own files and lines.
+        request.job_for(source).check()
+        raise
+    grids = {name: _without_folders(grid) for name, grid in recorder.grids.items()}
+    notes = source.notes if isinstance(source, Conversion) else ()
+    return CarriedInputs(grids, notes), job.analysis.name
 
 
 def read_back(book: Source, origins: Sequence[Origin], notes: Sequence[Note]) -> CarriedInputs:

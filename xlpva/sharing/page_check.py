@@ -1,6 +1,6 @@
 """Comparing all but the tables' rows with the workbook as this release would write it now."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from itertools import zip_longest
 
 from openpyxl.formula.tokenizer import Token, Tokenizer, TokenizerError
@@ -24,18 +24,20 @@ from xlpva.tables.workbook_file import NO_SAVED_VALUE, WorkbookFile
 _CALCULATED = (page.SHEET, page.WORKINGS)
 
 
-def page_differences(book: WorkbookFile, shared: Shared) -> Iterator[Difference]:
-    """With whatever the manager has typed in the cream cells."""
-    choices = choices_on(book.grid(page.SHEET)) if page.SHEET in book.names else None
+def page_differences(
+    book: WorkbookFile, read: Callable[[str], Grid], shared: Shared
+) -> Iterator[Difference]:
+    """With whatever the manager has typed in the cream cells. `read` gives `book`'s sheets."""
+    choices = choices_on(read(page.SHEET)) if page.SHEET in book.names else None
     rebuilt = WorkbookFile("", shared_workbook(shared, choices))
     for sheet in (*_CALCULATED, GLOSSARY, CHARTS):
         if sheet in book.names and sheet in rebuilt.names:
-            yield from _cell_differences(result_grid(book, sheet), result_grid(rebuilt, sheet))
+            yield from _cell_differences(read(sheet), result_grid(rebuilt, sheet))
         elif sheet in rebuilt.names:
             yield whole_sheet(sheet, None, "a sheet")
     for placed in shared.outcome.placed:
         if placed.sheet in book.names:
-            both = (result_grid(each, placed.sheet) for each in (book, rebuilt))
+            both = read(placed.sheet), result_grid(rebuilt, placed.sheet)
             yield from _cell_differences(
                 *(_around_table(grid, len(placed.columns)) for grid in both)
             )

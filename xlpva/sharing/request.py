@@ -4,7 +4,6 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
 from xlpva.analyses.job import Job, prepare_job
-from xlpva.errors import InputError
 from xlpva.tables.grid import Source
 
 
@@ -18,10 +17,3 @@ class Request:
         return prepare_job(
             source, analysis=self.analysis, populations=self.populations, overrides=self.overrides
         )
-
-    def sound_job_for(self, source: Source) -> Job:
-        """A finding across populations cannot be made while some are missing."""
-        job = self.job_for(source)
-        if job.findings.problems:
-            raise InputError(job.findings.problems)
-        return job

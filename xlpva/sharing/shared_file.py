@@ -6,8 +6,8 @@ from zipfile import BadZipFile, ZipFile
 
 from xlpva.analyses.analysis import Progress
 from xlpva.analyses.inputs import open_input
-from xlpva.outputs import check_not_input, may_be_work
-from xlpva.saving import check_writable, save
+from xlpva.outputs import check_output_path
+from xlpva.saving import save
 from xlpva.sharing.request import Request
 from xlpva.sharing.shared_workbook import TITLE_PREFIX, Outcome, prepare_share, shared_workbook
 
@@ -18,10 +18,7 @@ def save_shared(
     path: Path, source: Path, request: Request, progress: Progress, *, overwrite: bool
 ) -> Outcome:
     def check() -> None:
-        check_writable(path)
-        check_not_input(path, source)
-        if path.exists() and not overwrite and not _is_untouched_briefing(path):
-            raise may_be_work(path)
+        check_output_path(path, source, lambda old: not (overwrite or _is_untouched_briefing(old)))
 
     opened = open_input(source)
     check()

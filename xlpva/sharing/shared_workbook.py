@@ -3,9 +3,9 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from datetime import date
+from functools import cached_property
 
 from xlpva.analyses.analysis import Progress
-from xlpva.errors import InputError
 from xlpva.report.briefing import Briefing, RiskCurves
 from xlpva.report.contents_sheet import CONTENTS, Listing, write_contents
 from xlpva.report.report import Report, ResultTable
@@ -34,7 +34,7 @@ class Outcome:
     report: Report
     briefing: Briefing
 
-    @property
+    @cached_property
     def curves(self) -> list[ResultTable]:
         evidence = self.briefing.evidence
         return [curves_table(evidence)] if isinstance(evidence, RiskCurves) else []
@@ -60,17 +60,15 @@ class Shared:
 
 
 def outcome_of(source: Source, request: Request, progress: Progress) -> Outcome:
-    job = request.sound_job_for(source)
-    report = job.run(progress)
-    if report.problems:
-        raise InputError(report.problems)
+    job = request.job_for(source)
+    report = job.run_whole(progress)
     return Outcome(report, job.analysis.brief(report))
 
 
 def prepare_share(source: Source, input_name: str, request: Request, progress: Progress) -> Shared:
     request = replace(request, overrides=_as_typed(request.overrides))
-    analysis = request.sound_job_for(source).analysis.name
-    inputs, request = inputs_read(source, request), replace(request, analysis=analysis)
+    inputs, analysis = inputs_read(source, request)
+    request = replace(request, analysis=analysis)
     outcome = outcome_of(inputs.as_source(), request, progress)
     audit = Audit(
         input_name=as_text(input_name) or "the input",

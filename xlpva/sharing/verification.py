@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
+from functools import cache, partial
 from pathlib import Path
 
 from xlpva.analyses.analysis import Progress
@@ -56,6 +57,7 @@ def verify_file(path: Path, progress: Progress) -> Verification:
         ) from error
     progress("Comparing", 0.99)
     same_release = VERSION in (audit.version, _recorded_release(book))
+    read = cache(partial(result_grid, book))
     tables = {table.name: table for table in outcome.tables}
     differences, compared = list(_unlisted(audit, outcome, same_release)), 0
     versions: dict[str, tuple[str, str]] = {}
@@ -65,13 +67,13 @@ def verify_file(path: Path, progress: Progress) -> Verification:
             sides = ("results", None) if table is None else (None, "results")
             differences.append(whole_sheet(placed.sheet, *sides))
         elif same_release or placed.table != "notes":
-            stored = stored_rows(result_grid(book, placed.sheet))
+            stored = stored_rows(read(placed.sheet))
             if placed.table == "record":
                 stored, table, versions = _settings_only(stored, table, same_release)
             compared += len(stored) * len(placed.columns)
             differences += table_differences(placed, stored, table)
     if same_release:
-        differences += page_differences(book, Shared(outcome, inputs, audit))
+        differences += page_differences(book, read, Shared(outcome, inputs, audit))
     return Verification(
         differences=tuple(differences),
         compared=compared,

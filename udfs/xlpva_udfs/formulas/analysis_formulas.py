@@ -4,6 +4,7 @@ from functools import lru_cache
 
 from xlpva.analyses.ap_workbook import layout
 from xlpva.analyses.choosing import analysis_named_in
+from xlpva.analyses.conversion import Conversion
 from xlpva.phrases import quoted, suggestion
 from xlpva.report.report import Report
 from xlpva.tables.grid import Unreadable, key
@@ -13,7 +14,7 @@ from xlpva_udfs.formulas.catalogue import formula
 from xlpva_udfs.formulas.chosen_model import model_in
 from xlpva_udfs.formulas.fixed_tables import spill
 from xlpva_udfs.formulas.number_blocks import Rows
-from xlpva_udfs.formulas.range_input import Ranges, run_on, settings_in
+from xlpva_udfs.formulas.range_input import run_on, settings_in
 from xlpva_udfs.formulas.result_blocks import (
     SpilledTable,
     spilled,
@@ -180,7 +181,7 @@ def run_step(
 @lru_cache(4)
 def _whole_analysis(settings: Block | None, blocks: tuple[Block | None, ...]) -> Report:
     grids, overrides, _ = settings_in(settings)
-    definitions = analysis_named_in(Ranges(grids), overrides).tables
+    definitions = analysis_named_in(Conversion("the ranges", grids), overrides).tables
     tables = {each.sheet: block for each, block in zip(definitions, blocks, strict=False)}
     return run_on(tables, settings)
 

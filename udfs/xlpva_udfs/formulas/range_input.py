@@ -1,8 +1,8 @@
 """Running an analysis on ranges, through the same reader as a file."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 from xlpva.analyses.ap_workbook.layout import ESCAPEMENT, POPULATIONS
 from xlpva.analyses.conversion import Conversion
@@ -18,20 +18,6 @@ from xlpva.tables.table import read_table
 from xlpva_udfs.formulas.block import Block
 
 _STAND_IN = "(populations)"
-
-
-@dataclass(frozen=True)
-class Ranges:
-    """Grids by the name of the sheet that each stands for."""
-
-    grids: Mapping[str, Grid]
-
-    @property
-    def names(self) -> Sequence[str]:
-        return list(self.grids)
-
-    def grid(self, name: str) -> Grid:
-        return self.grids[name]
 
 
 def settings_in(settings: Block | None) -> tuple[dict[str, Grid], dict[str, object], list[str]]:
@@ -66,7 +52,7 @@ def run_on(
     focus: str | None = None,
     built: Conversion | None = None,
 ) -> Report:
-    """Any problem fails the whole formula: a table that lacks a population could pass unseen."""
+    """Any problem fails the whole formula."""
     grids, overrides, chosen = settings_in(settings)
     grids |= {sheet: block.grid() for sheet, block in tables.items() if block}
     grids |= built.grids if built else {}
@@ -76,18 +62,14 @@ def run_on(
         overrides["seed"] = seed.single(SEED)
     try:
         job = prepare_job(
-            Ranges(grids),
+            Conversion("the ranges", grids),
             analysis=analysis,
             populations=chosen,
             overrides=overrides,
             step=step,
             focus=focus,
         )
-        if not job.findings.problems:
-            report = job.run(lambda *_: None)
-            if not report.problems:
-                return report
-        raise InputError(job.findings.problems)
+        return job.run_whole(lambda *_: None)
     except InputError as error:
         problems = map(built.located, error.problems) if built else error.problems
         raise InputError(map(_for_a_formula, problems)) from error

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from xlpva.analyses.analysis import topics_of
 from xlpva.analyses.bayes.outcome import Outcome
 from xlpva.analyses.bayes.settings import BayesSettings
 from xlpva.analyses.chains import CHAIN_FIELDS
@@ -123,7 +124,7 @@ def _model_rows(outcomes: Outcomes) -> Iterator[dict[str, Any]]:
                     "sampler": "direct" if r_hat is None else "Markov chains",
                     "r_hat": r_hat,
                     "effective_draws": model.posterior.effective_draws,
-                    "cautions": "; ".join(topic for topic, _ in model.cautions) or None,
+                    "cautions": topics_of(model.cautions),
                 }
             )
 

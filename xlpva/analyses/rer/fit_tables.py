@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from typing import Any
 
+from xlpva.analyses.analysis import topics_of
 from xlpva.analyses.model_names import CURVE_LABELS, describe, model_names
 from xlpva.analyses.rer.cautions import fit_cautions
 from xlpva.analyses.rer.fitted import Model
@@ -119,7 +120,7 @@ def _fit_row(model: Model) -> dict[str, Any]:
             "delta_aic": model.delta_aic,
             "fitted_years": spans(model.study.observations.years),
             "recruitment_error": describe(model.recruitment.error),
-            "cautions": "; ".join(topic for topic, _ in fit_cautions(model)) or None,
+            "cautions": topics_of(fit_cautions(model)),
         }
     )
 

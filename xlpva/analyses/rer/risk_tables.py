@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from xlpva.analyses.analysis import topics_of
 from xlpva.analyses.ap_workbook.harvest_rates import RECENT_BROODS
 from xlpva.analyses.ap_workbook.status import RECENT_YEARS, hatchery_share, recent_fishing
 from xlpva.analyses.rer.capacity import capacity_rows, capacity_table
@@ -51,7 +52,7 @@ def _rer_rows(search: Search) -> Iterator[dict[str, Any]]:
             | {
                 "model": model.label,
                 "delta_aic": model.delta_aic,
-                "cautions": "; ".join(topic for topic, _ in cautions) or None,
+                "cautions": topics_of(cautions),
             }
         )
 

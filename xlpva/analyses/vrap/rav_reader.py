@@ -4,16 +4,18 @@ import re
 from collections.abc import Sequence
 
 from xlpva.analyses.conversion import Conversion, Place
+from xlpva.analyses.model_names import CURVES
 from xlpva.analyses.vrap.rav_lines import Line, Lines, lines_in
+from xlpva.analyses.vrap.rav_writer import CURVE_CODES
 from xlpva.analyses.vrap.settings import STOCK
 from xlpva.errors import InputError
 from xlpva.tables.csv_folder import decode
 from xlpva.tables.grid import Cell, key
 from xlpva.tables.kinds import Choice
 
-CURVE_CODES = {"Ric": "ricker", "Bev": "beverton_holt", "Hoc": "hockey_stick"}
+_CURVE_NAMES = {CURVE_CODES[curve]: name for name, curve in CURVES.items()}
 _COVARIATE_CODES = {"2": "none", "3": "flow", "4": "marine+flow"}
-_MODELS = Choice(tuple(curve + code for curve in CURVE_CODES for code in _COVARIATE_CODES))
+_MODELS = Choice(tuple(curve + code for curve in _CURVE_NAMES for code in _COVARIATE_CODES))
 _PATTERNS = Choice(("Autoc", "Trend", "Cycle"), {"autocorrelation": "Autoc"})
 _LONGEST_TITLE = 100
 
@@ -91,7 +93,7 @@ class _Reader:
         line = self.lines.take()
         code = line.word("curve", _MODELS)
         covariates = _COVARIATE_CODES[code[3]]
-        self.sheets.set("curve", CURVE_CODES[code[:3]], line.place)
+        self.sheets.set("curve", _CURVE_NAMES[code[:3]], line.place)
         self.sheets.set("covariates", covariates, line.place)
         self._numbers("a", "b", *{"2": "", "3": "d", "4": "cd"}[code[3]])
         return covariates

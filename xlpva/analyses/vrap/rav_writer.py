@@ -8,14 +8,15 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from xlpva.models.curves import Curve
 from xlpva.models.projection.scenario import Effect, Recruitment, Scenario, Stock, Thresholds
 from xlpva.models.variation import Autocorrelated, Beta, Constant, Cycle, Gamma, Lognormal, Trend
 
 Record = tuple[object, ...]
 """Values, then a label."""
 
+CURVE_CODES = {Curve.RICKER: "Ric", Curve.BEVERTON_HOLT: "Bev", Curve.HOCKEY_STICK: "Hoc"}
 _OLDEST = 5
-_CURVE_CODES = ("Ric", "Bev", "Hoc")
 # With a CV of 0, VRAP would ignore the pattern.
 _LEAST_CV = 1e-4
 _NO_FLOW = Effect("flow", 0.0, Autocorrelated(mean=1, deviation=0))
@@ -75,7 +76,7 @@ def _model(recruitment: Recruitment) -> Iterator[Record]:
     used = [each for each in (marine, flow) if each]
     centres = [each.centre if each else 0.0 for each in (marine, flow)]
     yield (True, *centres, "Centre covariates") if any(centres) else (False, "Centre covariates")
-    yield (f"{_CURVE_CODES[recruitment.curve]}{2 + len(used)}", "Curve")
+    yield (f"{CURVE_CODES[recruitment.curve]}{2 + len(used)}", "Curve")
     yield (recruitment.a, recruitment.b, *(each.coefficient for each in used), "Curve parameters")
     for name, effect in (("Marine", marine), ("Flow", flow)):
         labels = (f"{name} mean and CV", f"{name} pattern", f"{name} pattern parameters")
