@@ -131,8 +131,9 @@ def _write_spill(
 
 
 def _extent(column: Sequence[object]) -> Extent:
-    """With room for the larger numbers that other inputs may give."""
-    longest = max(len(each) if isinstance(each, str) else _MOST_DIGITS for each in column[1:])
+    """With room for the larger numbers that other inputs may give, in a blank column too."""
+    words = [len(each) for each in column[1:] if isinstance(each, str)]
+    longest = max([_MOST_DIGITS, *words])
     return Extent(str(column[0]), "", longest + 2, text_width(longest))
 
 
