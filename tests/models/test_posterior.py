@@ -12,7 +12,8 @@ from scipy.stats import expon, norm
 from validation.folders import TULE, studies_of
 from xlpva.models.curves import Curve, recruits, spawners_at_msy
 from xlpva.models.fitting.fit import fit
-from xlpva.models.posterior.draws import chain_diagnostics, hpd_interval
+from xlpva.models.posterior.draws import hpd_interval
+from xlpva.models.sampling.convergence import chain_diagnostics
 from xlpva.models.posterior.dynamic_model import dynamic_posterior, whitening_for
 from xlpva.models.posterior.plain_fit import plain_posterior
 from xlpva.models.posterior.priors import Normal, Priors

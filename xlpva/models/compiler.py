@@ -2,7 +2,7 @@
 
 import hashlib
 import os
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from functools import cache
 from pathlib import Path
@@ -17,22 +17,49 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 
 # Fused multiply-add is the only liberty: sums keep their order, and infinity keeps its meaning.
 OPTIONS = {"error_model": "numpy", "fastmath": {"contract"}}
+# Not every processor can fuse. Counting references to arrays would cost more than the arithmetic.
+REPEATABLE = {"error_model": "numpy", "fastmath": False, "_nrt": False}
 
 
 def compiled(function: Function) -> Function:
     """Compile on first use, cache on disk, and let other threads run during a call."""
-    folder = cache_folder()
-    # numba reads this when it wraps a function; restoring it spares other packages' caches.
-    previous, numba.config.CACHE_DIR = numba.config.CACHE_DIR, folder
-    try:
-        return cast(Function, numba.njit(function, cache=bool(folder), nogil=True, **OPTIONS))
-    finally:
-        numba.config.CACHE_DIR = previous
+    return _cached(function, OPTIONS)
 
 
 def inlined(function: Function) -> Function:
     """Leave a function as plain Python, and let compiled loops absorb it."""
     return cast(Function, register_jitable(forceinline=True, **OPTIONS)(function))
+
+
+def compiled_repeatably(function: Function) -> Function:
+    """As `compiled`, for work that must give the same bits on every computer."""
+    return _cached(function, REPEATABLE)
+
+
+def repeatable(function: Function) -> Function:
+    """As `inlined`, for the parts of such work. It may not make arrays."""
+    return cast(Function, register_jitable(**REPEATABLE)(function))
+
+
+def by_address(function: Callable[..., Any], *arguments: object) -> Any:
+    """A compiled function, for arguments like these, in a form that other compiled code can call.
+
+    Passing the function itself would compile all of it again into its caller, at every start.
+    """
+    dispatcher: Any = function
+    signature = tuple(map(numba.typeof, arguments))
+    dispatcher.compile(signature)
+    return numba.types.CompileResultWAP(dispatcher.overloads[signature])
+
+
+def _cached(function: Function, options: Mapping[str, object]) -> Function:
+    folder = cache_folder()
+    # numba reads this when it wraps a function; restoring it spares other packages' caches.
+    previous, numba.config.CACHE_DIR = numba.config.CACHE_DIR, folder
+    try:
+        return cast(Function, numba.njit(function, cache=bool(folder), nogil=True, **options))
+    finally:
+        numba.config.CACHE_DIR = previous
 
 
 @contextmanager

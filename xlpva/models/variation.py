@@ -21,6 +21,14 @@ def lag1_correlation(series: Floats) -> float:
     return correlation(earlier[paired], later[paired])
 
 
+def persistence_of(series: Floats) -> float:
+    """The lag-1 correlation to project a covariate with. A negative one counts as none.
+
+    That is usually sampling noise, and VRAP's blending would overshoot on it to a survival of zero.
+    """
+    return float(np.fmax(lag1_correlation(series), 0))
+
+
 def correlation(first: Floats, second: Floats) -> float:
     """Pearson's; NaN if there are under three pairs, or if either series is constant."""
     if len(first) < 3 or np.ptp(first) == 0 or np.ptp(second) == 0:
@@ -108,15 +116,11 @@ class Autocorrelated:
 
     @classmethod
     def like(cls, series: Floats) -> Self:
-        """With the mean, spread and lag-1 correlation of a yearly series that may have gaps.
-
-        A negative correlation counts as none. Blending with one would overshoot to a survival
-        of zero, and wipe out broods, on the strength of what is usually sampling noise.
-        """
+        """With the mean, spread and lag-1 correlation of a yearly series that may have gaps."""
         return cls(
             mean=float(np.nanmean(series)),
             standard_deviation=float(np.nanstd(series, ddof=1)),
-            rho=float(np.fmax(lag1_correlation(series), 0)),
+            rho=persistence_of(series),
             signed=bool(np.nanmin(series) < 0),
         )
 

@@ -7,7 +7,8 @@ from numpy.random import Generator
 from scipy.special import logsumexp
 
 from xlpva.models.arrays import Floats, Integers
-from xlpva.models.posterior.draws import Posterior, chain_diagnostics
+from xlpva.models.posterior.draws import Posterior
+from xlpva.models.sampling.convergence import chain_diagnostics
 from xlpva.models.posterior.priors import Priors
 from xlpva.models.posterior.proposal import ProposalDistribution, sse_of
 from xlpva.models.posterior.regression import Regression

@@ -70,19 +70,3 @@ def hpd_interval(draws: Floats, share: float = 0.95) -> tuple[float, float]:
     smoothed = np.convolve(np.pad(widths, reach, "edge"), np.ones(2 * reach + 1), "valid")
     first = int(np.argmin(smoothed))
     return float(ordered[first]), float(ordered[first + inside - 1])
-
-
-def chain_diagnostics(chains: Floats) -> tuple[float, float]:
-    """Split R-hat and effective draws of (chains, draws) (Gelman et al. 2013, section 11.5)."""
-    halves = chains[:, : chains.shape[1] // 2 * 2].reshape(2 * len(chains), -1)
-    length, within = halves.shape[1], halves.var(axis=1, ddof=1).mean()
-    if not within > 0:
-        return np.inf, 0.0
-    pooled = within * (length - 1) / length + halves.mean(axis=1).var(ddof=1)
-    spectra = np.fft.rfft(halves - halves.mean(axis=1, keepdims=True), 2 * length)
-    covariances = np.fft.irfft(np.abs(spectra) ** 2)[:, :length].mean(axis=0) / (length - 1)
-    correlations = 1 - (within - covariances) / pooled
-    pairs = correlations[: length // 2 * 2].reshape(-1, 2).sum(axis=1)
-    # Later pairs, from the first that is not positive, are only noise.
-    time = 2 * pairs[np.cumprod(pairs > 0) > 0].sum() - 1
-    return float(np.sqrt(pooled / within)), float(halves.size / max(time, 1))

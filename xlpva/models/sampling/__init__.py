@@ -1,0 +1,1 @@
+"""A sampler for models with many unknowns, whose chains repeat bit for bit on any computer."""

@@ -1,0 +1,85 @@
+"""The odds of being caught and of hatchery origin, with the errors that multiply them."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from xlpva.models.arrays import Flags, Floats, Integers
+from xlpva.models.state_space.record import Record, interpolated
+
+NO_ERROR = -1
+LEAST_CV = 0.04
+"""Even a weir misses a few fish, and an exact count would leave the sampler no room to move."""
+# Standard deviations of log odds.
+_LEAST_SPREAD, _WIDEST_SAMPLING_ERROR, _SET_BY_CATCH = 0.3, 1.0, 2.0
+_NEIGHBOURS = 5
+_HIGHEST_RATE = 0.999
+
+
+def log_variance(cv: Floats) -> Floats:
+    return np.log1p(np.maximum(cv, LEAST_CV) ** 2)
+
+
+@dataclass
+class Errors:
+    """Each is an unknown, normal about 0 on the scale of log odds."""
+
+    standard_deviations: list[float] = field(default_factory=list)
+
+    def added(self, standard_deviations: Floats, needed: Flags) -> Integers:
+        """The place of a new error for each that is `needed`."""
+        places = len(self.standard_deviations) + np.cumsum(needed) - 1
+        self.standard_deviations += standard_deviations[needed].tolist()
+        return np.where(needed, places, NO_ERROR)
+
+
+def hatchery_odds(record: Record, errors: Errors) -> tuple[Floats, Integers]:
+    """By year. A fraction has its sample's error. One that is missing is like its neighbours."""
+    sampled = np.maximum(record.origin_samples, 1)
+    # A sample with no natural-origin fish does not show that there were none.
+    fraction = np.minimum(interpolated(record.hatchery_fraction), sampled / (sampled + 0.5))
+    odds, is_missing = fraction / (1 - fraction), np.isnan(record.hatchery_fraction)
+    with np.errstate(divide="ignore"):
+        sampling = np.minimum((sampled * fraction * (1 - fraction)) ** -0.5, _WIDEST_SAMPLING_ERROR)
+    spread = np.where(is_missing, np.maximum(sampling, _spread(odds[~is_missing])), sampling)
+    return odds, errors.added(spread, odds > 0)
+
+
+def fishing_odds(record: Record, errors: Errors) -> tuple[Floats, Integers, Integers]:
+    """Preterminal and terminal odds, and their errors' places, by brood and age; and the years'.
+
+    A year's rates share one error. Where they are missing they are like their neighbours, give or
+    take the spread of the record's; a year that lacks only some broods' rates leaves each of those
+    broods an error of its own.
+    """
+    given = np.stack([record.mortality.preterminal, record.mortality.terminal])
+    rates = np.minimum(np.apply_along_axis(_with_neighbours_mean, 1, given), _HIGHEST_RATE)
+    odds, is_missing = rates / (1 - rates), np.isnan(given).any(axis=0)
+    overall = 1 / (1 - rates).prod(axis=0) - 1
+    years = np.arange(len(record.spawners))
+    in_year = record.return_years == years[:, None, None]
+    is_year_missing = (is_missing | ~in_year).all(axis=(1, 2))
+    spread = _spread((overall * in_year).sum(axis=(1, 2))[~is_year_missing])
+
+    by_year = np.where(is_year_missing, spread, np.sqrt(log_variance(record.catch_cv)))
+    by_year[(record.catch > 0) & ~is_year_missing] = _SET_BY_CATCH
+    is_own = is_missing & (record.by_brood(is_year_missing * 1.0) == 0)
+    # The recruits of a brood with no known parents are free enough to take up any error.
+    is_own[: record.earlier_broods] = False
+    year_places = errors.added(by_year, ((overall > 0) & in_year).any(axis=(1, 2)))
+    brood_places = errors.added(np.full(len(is_own), spread), (is_own & (overall > 0)).any(axis=1))
+    places = np.nan_to_num(record.by_brood(year_places * 1.0), nan=NO_ERROR).astype(np.int64)
+    return odds, np.where(is_own, brood_places[:, None], places), year_places
+
+
+def _with_neighbours_mean(rates: Floats) -> Floats:
+    known, filled = np.flatnonzero(~np.isnan(rates)), np.nan_to_num(rates)
+    for brood in np.flatnonzero(np.isnan(rates)) if len(known) else ():
+        nearest = np.argsort(np.abs(known - brood), kind="stable")[:_NEIGHBOURS]
+        filled[brood] = rates[known[nearest]].mean()
+    return filled
+
+
+def _spread(odds: Floats) -> float:
+    logs = np.log(odds[odds > 0])
+    return float(np.clip(logs.std(), _LEAST_SPREAD, _SET_BY_CATCH)) if len(logs) > 2 else 1.0
