@@ -7,14 +7,14 @@ import pandas as pd
 import xlpva
 from xlpva.analyses.ap_workbook.populations import gather_populations
 from xlpva.analyses.common.analysis import Messages
-from xlpva.analyses.rer.inputs.study import prepare_study
+from xlpva.analyses.rer.inputs.preparing import prepare_studies
 from xlpva.examples.workbooks import example_folder
 from xlpva.running.job import prepare_job
 from xlpva.tables.sources import open_source
 
 TULE = example_folder("tule")
 RECOVERY = example_folder("recovery")
-QUICK = {"runs": 64, "rate_step": 0.1}
+QUICK = {"runs": 64, "rate_step": 0.1, "uncertainty": False}
 
 
 class Folder:
@@ -79,6 +79,6 @@ def studies_of(path, **settings):
     inputs = prepare_job(open_source(path), overrides=settings).inputs
     messages = Messages()
     return {
-        population.name: prepare_study(population, inputs.settings, messages)
+        population.name: prepare_studies(population, inputs.settings, messages).classic
         for population in gather_populations(inputs, messages).values()
     }

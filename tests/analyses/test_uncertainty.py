@@ -3,11 +3,11 @@
 import numpy as np
 import openpyxl
 import pytest
+from validation.known_truth.coverage import one_record
 
 import xlpva
 from tests.support.folders import assert_same_numbers, notes_of, only
 from validation.folders import QUICK, TULE
-from validation.known_truth.coverage import one_record
 from validation.known_truth.known_populations import KnownPopulation
 from xlpva.models.curves import Curve
 

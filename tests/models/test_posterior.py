@@ -8,16 +8,16 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy.signal import lfilter
 from scipy.stats import expon, norm
+from xlpva.models.posterior.dynamic_model import dynamic_posterior, whitening_for
 
 from validation.folders import TULE, studies_of
 from xlpva.models.curves import Curve, recruits, spawners_at_msy
 from xlpva.models.fitting.fit import fit
 from xlpva.models.posterior.draws import hpd_interval
-from xlpva.models.sampling.convergence import chain_diagnostics
-from xlpva.models.posterior.dynamic_model import dynamic_posterior, whitening_for
 from xlpva.models.posterior.plain_fit import plain_posterior
 from xlpva.models.posterior.priors import Normal, Priors
 from xlpva.models.posterior.yields import Curves
+from xlpva.models.sampling.convergence import chain_diagnostics
 
 RANDOM = np.random.default_rng(1)
 SPAWNERS, FLOW = RANDOM.uniform(100, 2500, 14), RANDOM.normal(0, 1, 14)

@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 from validation.published.vrap_cases import CHINOOK, FIXED, RANDOM
 from validation.reference import reference_simulator as reference
 from xlpva.models.curves import Curve
-from xlpva.models.projection.kernel import BLOCK_RUNS, empty_paths, project_block
+from xlpva.models.projection.kernel import BLOCK_RUNS, Step, empty_paths, project_block
 from xlpva.models.projection.kernel_inputs import kernel_inputs, share_at_qet
 from xlpva.models.projection.scenario import (
     Breakpoint,
@@ -32,7 +32,9 @@ def assert_paths_agree(scenario, target, runs):
     draws, recruitment = block_draws(scenario, 7, 0), scenario.recruitment
     fast = empty_paths(scenario.years)
     share = share_at_qet(recruitment, recruitment.b)
-    project_block(*kernel_inputs(scenario), draws, float(target), float(recruitment.b), share, fast)
+    project_block(
+        *kernel_inputs(scenario), draws, Step(float(target), float(recruitment.b), share), fast
+    )
     paths = [reference.project_run(scenario, target, draws, run) for run in runs]
     for run, plain in zip(runs, paths, strict=True):
         for name, values in fast._asdict().items():

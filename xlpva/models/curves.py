@@ -131,7 +131,7 @@ def recruits(curve: Curve, spawners: Any, a: Any, b: Any) -> Any:
     return with_formula(curve, _evaluated, (spawners, a, b))
 
 
-def spawners_at_msy(curve: Curve, a: Any, b: Any, multiplier: float = 1.0) -> Any:
+def spawners_at_msy(curve: Curve, a: Any, b: Any, multiplier: Any = 1.0) -> Any:
     """S_MSY: the spawners that maximise `multiplier * recruits - spawners`. Arrays broadcast.
 
     0 below replacement, and infinite for a Ricker curve that never bends over. The Ricker's is

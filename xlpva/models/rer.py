@@ -1,7 +1,7 @@
 """The rebuilding exploitation rate: the highest target rate that meets both risk criteria."""
 
 from dataclasses import dataclass
-from typing import Literal
+from typing import Any, Literal
 
 import numpy as np
 from scipy.special import ndtri
@@ -26,14 +26,17 @@ class Criteria:
     lower_rise: float = 0.0
     upper_drop: float = 0.0
 
-    def levels(self, below_unfished: float, above_unfished: float) -> tuple[float, float]:
-        """The most years below, and the fewest runs above, that these rules allow."""
-        lower = (self.most_years_below_lower, min(below_unfished + self.lower_rise, 1.0))
-        upper = (self.fewest_runs_above_upper, max(above_unfished - self.upper_drop, 0.0))
-        return (
-            {"absolute": lower[0], "relative": lower[1], "either": max(lower)}[self.lower_rule],
-            {"absolute": upper[0], "relative": upper[1], "either": min(upper)}[self.upper_rule],
-        )
+    def levels(self, below_unfished: Any, above_unfished: Any) -> tuple[Any, Any]:
+        """The most years below, and the fewest runs above, that these rules allow.
+
+        The risks with no fishing may be arrays.
+        """
+        most, fewest = self.most_years_below_lower, self.fewest_runs_above_upper
+        lower = np.minimum(below_unfished + self.lower_rise, 1.0)
+        upper = np.maximum(above_unfished - self.upper_drop, 0.0)
+        lowers = {"absolute": most, "relative": lower, "either": np.maximum(most, lower)}
+        uppers = {"absolute": fewest, "relative": upper, "either": np.minimum(fewest, upper)}
+        return lowers[self.lower_rule], uppers[self.upper_rule]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -65,7 +68,7 @@ def find_rer(risk: Risk, criteria: Criteria, threshold: int = 0) -> Rer:
     `threshold` is the place of one of the curve's lower thresholds.
     """
     below, above = risk.p_years_below_lower[threshold], risk.p_above_upper
-    allowed, required = criteria.levels(float(below[0]), float(above[0]))
+    allowed, required = map(float, criteria.levels(below[0], above[0]))
     lower_margin, upper_margin = allowed - below, above - required
     lower_error = risk.years_below_lower_error[threshold]
     upper_error = np.sqrt(required * (1 - required) / risk.runs)
@@ -94,12 +97,9 @@ def find_rer(risk: Risk, criteria: Criteria, threshold: int = 0) -> Rer:
     )
 
 
-def meets_criteria(risk: Risk, criteria: Criteria, threshold: int) -> Flags:
-    """Whether each of a risk curve's rates, which rise from 0, meets both criteria: (steps,)."""
-    unfished = float(risk.p_years_below_lower[threshold, 0]), float(risk.p_above_upper[0])
-    allowed, required = criteria.levels(*unfished)
-    levels = Criteria(most_years_below_lower=allowed, fewest_runs_above_upper=required)
-    return _meets_absolute(risk, levels, threshold)
+def meets_criteria(below: Floats, above: Floats, criteria: Criteria) -> Flags:
+    """Whether both are met, from the two risks. Each is (..., steps), and step 0 is no fishing."""
+    return _within(below, above, *criteria.levels(below[..., :1], above[..., :1]))
 
 
 def first_passing(risk: Risk, criteria: Criteria, threshold: int) -> int | None:
@@ -109,9 +109,12 @@ def first_passing(risk: Risk, criteria: Criteria, threshold: int) -> int | None:
 
 
 def _meets_absolute(risk: Risk, criteria: Criteria, threshold: int) -> Flags:
-    lower_margin = criteria.most_years_below_lower - risk.p_years_below_lower[threshold]
-    upper_margin = risk.p_above_upper - criteria.fewest_runs_above_upper
-    return np.asarray(np.minimum(lower_margin, upper_margin) >= -ROUNDING)
+    levels = criteria.most_years_below_lower, criteria.fewest_runs_above_upper
+    return _within(risk.p_years_below_lower[threshold], risk.p_above_upper, *levels)
+
+
+def _within(below: Floats, above: Floats, allowed: Any, required: Any) -> Flags:
+    return np.asarray(np.minimum(allowed - below, above - required) >= -ROUNDING)
 
 
 def _limit(lower_margin: Floats, upper_margin: Floats, last_passing: int) -> Limit:

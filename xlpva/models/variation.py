@@ -92,15 +92,47 @@ class Beta:
 
 @dataclass(frozen=True)
 class Lognormal:
-    """exp of normal errors with mean 0, so that its median is 1."""
+    """exp of normal errors with mean 0, times its median."""
 
     variance: float
     rho: float = 0.0
     stationary: bool = False
+    median: float = 1.0
+    start: float | None = None
+    """The value of the year before the first."""
+
+    @classmethod
+    def like(cls, series: Floats) -> Self:
+        """As variable and as persistent as a yearly series above 0, which may have gaps."""
+        logs = np.log(series)
+        median = float(np.exp(np.nanmean(logs)))
+        return cls(float(np.nanvar(logs, ddof=1)), persistence_of(logs), True, median)
+
+    @property
+    def mean(self) -> float:
+        return float(self.median * np.exp(self.variance / 2))
 
     def draw(self, generator: Generator, size: Shape) -> Floats:
         errors = generator.normal(0, np.sqrt(self.variance), (size[0] + 1, size[1]))
-        return np.exp(autocorrelate(errors, float(self.rho), stationary=self.stationary))
+        if self.start is not None:
+            errors[0] = np.log(self.start / self.median)
+        blended = autocorrelate(errors, float(self.rho), stationary=self.stationary)
+        return self.median * np.exp(blended)
+
+
+@dataclass(frozen=True)
+class Replay:
+    """The record's values in their order. Each run starts at a random one, and wraps round."""
+
+    values: tuple[float, ...]
+
+    @property
+    def mean(self) -> float:
+        return float(np.mean(self.values))
+
+    def draw(self, generator: Generator, size: Shape) -> Floats:
+        starts = generator.integers(len(self.values), size=size[1])
+        return np.take(self.values, starts + np.arange(size[0])[:, None], mode="wrap")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -195,4 +227,6 @@ def _around(yearly_means: Floats, cv: float, generator: Generator, size: Shape) 
     return np.maximum(yearly_means, 0)[:, None] * gamma_with(1, cv**2).draw(generator, size)
 
 
-Variation = Constant | Gamma | Beta | Lognormal | Autocorrelated | Trend | Cycle
+Future = Autocorrelated | Lognormal | Replay | Trend | Cycle
+"""Of a covariate."""
+Variation = Constant | Gamma | Beta | Future

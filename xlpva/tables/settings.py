@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cache
 from typing import Any, ClassVar, Generic, TypeVar
@@ -63,6 +63,8 @@ class Settings(BaseModel):
     """In the order that they are shown; any others follow."""
     everyday: ClassVar[tuple[str, ...]] = ()
     """The settings that people change, in order. A Settings sheet folds the others away."""
+    first_defaults: ClassVar[Mapping[str, object]] = {}
+    """The defaults of format 1 that have changed since. Its briefings are verified with them."""
 
     @classmethod
     @cache
@@ -117,9 +119,10 @@ class Settings(BaseModel):
         yield from ()
 
     def to_no_effect(self, idle: Iterable[tuple[str, str]]) -> Iterator[str]:
-        """A sentence for each of these that was changed from its default."""
+        """A sentence for each of these that was changed from a default."""
         for name, reason in idle:
-            if getattr(self, name) != type(self).model_fields[name].default:
+            default = type(self).model_fields[name].default
+            if getattr(self, name) not in (default, self.first_defaults.get(name, default)):
                 yield f"{self.declared()[name].label} has no effect, as {reason}."
 
 

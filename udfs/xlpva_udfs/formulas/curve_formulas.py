@@ -4,7 +4,7 @@ import numpy as np
 
 from xlpva.analyses.ap_workbook.layout import FORECAST_RATIO
 from xlpva.analyses.common.model_names import ANY_CURVE, model_label
-from xlpva.analyses.rer.wording import unbounded_cautions
+from xlpva.analyses.rer.wording.classic import unbounded_cautions
 from xlpva.errors import refusal
 from xlpva.models import curves
 from xlpva.models.fitting.fit import UnfittableError, best_fit, delta_aic, fit

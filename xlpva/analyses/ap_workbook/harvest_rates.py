@@ -68,14 +68,12 @@ def harvest_rates(
 
     Those that are not known hold a recent mean. `escapement` is by year, before prespawn deaths.
     """
-    caught_in = brood_years[:, None] + ages
+    typed = given_rates(indicator, spawning, brood_years, ages, escapement)
     if is_yearly(indicator):
-        yearly = _yearly_rates(name, indicator, escapement, messages)
-        terminal = np.append(yearly, np.nan)[(caught_in - spawning.years[0]).clip(max=len(yearly))]
-        typed = [np.zeros(terminal.shape), terminal]
+        _tell_of_yearly_rates(name, indicator, escapement, messages)
     else:
-        typed = _typed_rates(name, indicator, spawning, brood_years, ages, messages)
-    to_come = caught_in > spawning.years[-1]
+        _check_typed_rates(name, indicator, spawning, brood_years, ages, messages)
+    to_come = brood_years[:, None] + ages > spawning.years[-1]
     blank = [np.isnan(each) for each in typed]
     if (assumed := (to_come & (blank[0] | blank[1])).any(axis=1)).any():
         messages.note(
@@ -85,18 +83,48 @@ def harvest_rates(
         )
     # Fishing at sea also thins the older ages.
     unknown = (np.logical_or.accumulate(blank[0], axis=1) | blank[1]) & ~to_come
-    preterminal, terminal = map(_with_recent_means, typed)
+    preterminal, terminal = (np.where(np.isnan(each), recent_means(each), each) for each in typed)
     return preterminal, terminal, unknown
 
 
-def _with_recent_means(rates: Floats) -> Floats:
+def given_rates(
+    indicator: YearlyRows, spawning: Spawning, broods: Integers, ages: Integers, escapement: Floats
+) -> list[Floats]:
+    """For each fishery, by brood and age. NaN where the tables give none."""
+    if is_yearly(indicator):
+        yearly = np.append(yearly_exploitation_rate(escapement, **_measures(indicator)), np.nan)
+        terminal = yearly[(broods[:, None] + ages - spawning.years[0]).clip(-1, len(escapement))]
+        return [np.zeros(terminal.shape), terminal]
+    rates = _typed_rates(indicator, broods, ages)
+    for typed in rates:
+        unused = (~np.isnan(typed)).sum(axis=0) == 0
+        typed[:, unused & _may_be_untyped(unused, ages, spawning)] = 0
+    return rates
+
+
+def observed_catch(indicator: YearlyRows, escapement: Floats) -> Floats:
+    """By year. NaN where the fishing is given as a rate, which no count of spawners went into."""
+    given = _measures(indicator) if is_yearly(indicator) else {}
+    if not given or "exploitation_rate" in given:
+        return np.full(len(escapement), np.nan)
+    return given["total_run"] - escapement if "total_run" in given else given["catch"]
+
+
+def recent_means(rates: Floats) -> Floats:
+    """By age, over the last broods that have a rate."""
     given = (column[~np.isnan(column)][-RECENT_BROODS:] for column in rates.T)
-    return np.where(np.isnan(rates), [each.mean() if len(each) else 0.0 for each in given], rates)
+    return np.array([each.mean() if len(each) else 0.0 for each in given])
 
 
-def _yearly_rates(name: str, rows: YearlyRows, escapement: Floats, messages: Messages) -> Floats:
+def _measures(rows: YearlyRows) -> dict[str, Floats]:
     given = {each: rows.values(each) for each in MEASURES_OF_FISHING}
-    given = {each: values for each, values in given.items() if not np.isnan(values).all()}
+    return {each: values for each, values in given.items() if not np.isnan(values).all()}
+
+
+def _tell_of_yearly_rates(
+    name: str, rows: YearlyRows, escapement: Floats, messages: Messages
+) -> None:
+    given = _measures(rows)
     if not given:
         text = (
             "No catch, run or exploitation rate is given, so there was taken to be no fishing. If "
@@ -112,26 +140,34 @@ def _yearly_rates(name: str, rows: YearlyRows, escapement: Floats, messages: Mes
         messages.warn(
             name, Caution("run less than spawners", f"{text}, so that fishing is not known.")
         )
-    return rates
 
 
-def _typed_rates(
+def _dates(indicator: YearlyRows, brood_years: Integers, ages: Integers) -> Integers:
+    """By brood and age, the year of the row that holds the rate."""
+    return brood_years[:, None] + ages * (indicator.year_column != "brood_year")
+
+
+def _typed_rates(indicator: YearlyRows, brood_years: Integers, ages: Integers) -> list[Floats]:
+    dates = _dates(indicator, brood_years, ages)
+    return [
+        np.column_stack(
+            [indicator.values_in(f"{each}{age}", dates[:, at]) for at, age in enumerate(ages)]
+        )
+        for each in FISHERIES
+    ]
+
+
+def _check_typed_rates(
     name: str,
     indicator: YearlyRows,
     spawning: Spawning,
     brood_years: Integers,
     ages: Integers,
     messages: Messages,
-) -> list[Floats]:
-    """For each fishery, by brood and age. A brood or a year with no rates at all is NaN."""
+) -> None:
+    """A brood or a year may have no rates at all, but not just some."""
+    rates, dates = _typed_rates(indicator, brood_years, ages), _dates(indicator, brood_years, ages)
     is_by_brood = indicator.year_column == "brood_year"
-    dates = brood_years[:, None] + ages * (not is_by_brood)
-    rates = [
-        np.column_stack(
-            [indicator.values_in(f"{each}{age}", dates[:, at]) for at, age in enumerate(ages)]
-        )
-        for each in FISHERIES
-    ]
     is_gap = np.isnan(np.hstack(rates)).all(axis=1, keepdims=True) | (not is_by_brood)
     to_come, problems = brood_years[:, None] + ages > spawning.years[-1], []
     for fishery, typed in zip(FISHERIES, rates, strict=True):
@@ -141,12 +177,15 @@ def _typed_rates(
                 f"No {fishery} harvest rates are given, so there was taken to be no such fishing."
             )
             messages.warn(name, Caution(f"no {fishery} rates", text))
-        # A life history that starts later need not type zeros for its younger ages.
-        typed[:, unused & ((ages < spawning.ages_seen[0]) | unused.all())] = 0
-        for brood, column in np.argwhere(np.isnan(typed) & (unused | ~(is_gap | to_come))):
+        is_blank = np.isnan(typed) & ~(unused & _may_be_untyped(unused, ages, spawning))
+        for brood, column in np.argwhere(is_blank & (unused | ~(is_gap | to_come))):
             if brood == 0 or not unused[column]:
                 row = indicator.row_for(dates[brood, column])
                 problems.append(blank_rate(indicator.table, row, fishery, ages[column]))
     if problems:
         raise InputError(problems)
-    return rates
+
+
+def _may_be_untyped(unused: Flags, ages: Integers, spawning: Spawning) -> Flags:
+    """A fishery may be left out, and a life history that starts later need not type zeros."""
+    return np.asarray((ages < spawning.ages_seen[0]) | unused.all())

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from xlpva.analyses.ap_workbook.ages import Spawning, spawning_record
+from xlpva.analyses.ap_workbook.ages import Spawning
 from xlpva.analyses.ap_workbook.harvest_rates import (
     broods_with_rates,
     harvest_rates,
@@ -33,6 +33,10 @@ from xlpva.models.covariates import Covariate
 from xlpva.phrases import listed, spans
 
 _MUCH_POOLED = 0.1
+
+
+class TooFewBroodsError(InputError):
+    """The record is sound, but too short or too broken for cohorts to be worked back from it."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -73,20 +77,30 @@ class History:
         return ratio(self.cohorts.spawners @ self.ages, self.cohorts.spawners.sum(axis=1))
 
 
+def modelled_ages(spawning: Spawning, indicator: YearlyRows, settings: CohortSettings) -> Integers:
+    oldest = min(oldest_age_with_rates(indicator), spawning.ages_seen[-1])
+    return np.arange(AGES[0], min(oldest, settings.oldest_age or AGES[-1]) + 1)
+
+
+def pooled_shares(spawning: Spawning, oldest: int) -> Floats:
+    """(calendar years, ages), with older fish counted at the oldest age."""
+    last = oldest - AGES[0]
+    shares = spawning.shares[:, : last + 1].copy()
+    shares[:, last] += spawning.shares[:, last + 1 :].sum(axis=1)
+    return shares
+
+
 def reconstruct_history(
     name: str,
+    spawning: Spawning,
     escapement: YearlyRows,
     indicator: YearlyRows,
     settings: CohortSettings,
     messages: Messages,
 ) -> History:
-    spawning = spawning_record(name, escapement, settings, messages)
-    years = spawning.years
-    oldest = min(
-        oldest_age_with_rates(indicator), spawning.ages_seen[-1], settings.oldest_age or AGES[-1]
-    )
-    ages = np.arange(AGES[0], oldest + 1)
-    shares = _pooled(name, spawning, oldest, messages)
+    years, ages = spawning.years, modelled_ages(spawning, indicator, settings)
+    shares = pooled_shares(spawning, oldest := int(ages[-1]))
+    _tell_of_pooling(name, spawning, oldest, messages)
     natural_by_age = shares * spawning.natural_origin[:, None]
 
     returns = brood_returns(natural_by_age, ages)
@@ -149,8 +163,8 @@ def _filled_returns(
     """The kept broods' returns, with those that lack little filled in, and the others all NaN."""
     if np.isnan(returns[kept].sum(axis=1)).all():
         what = f"{name} has too few broods: a gap in the record touches every one."
-        cure = "Add more years, or fit what there is with the Bayesian analysis."
-        raise InputError([escapement.table.problem(escapement.rows[-1], "year", what, cure)])
+        cure = "Add more years; or turn Uncertainty on, whose model needs no whole brood."
+        raise TooFewBroodsError([escapement.table.problem(escapement.rows[-1], "year", what, cure)])
     filled = fill_incomplete(returns)
     years = escapement.years
     gaps = np.isnan(returns) & (years[:, None] + ages <= years[-1])
@@ -184,11 +198,8 @@ def _tell_of_gaps(history: History, indicator: YearlyRows, messages: Messages) -
         messages.warn(history.name, Caution("gaps in the record", text))
 
 
-def _pooled(name: str, spawning: Spawning, oldest: int, messages: Messages) -> Floats:
-    last = oldest - AGES[0]
-    older = spawning.shares[:, last + 1 :].sum(axis=1)
-    shares = spawning.shares[:, : last + 1].copy()
-    shares[:, last] += older
+def _tell_of_pooling(name: str, spawning: Spawning, oldest: int, messages: Messages) -> None:
+    older = spawning.shares[:, oldest - AGES[0] + 1 :].sum(axis=1)
     text = (
         f"Spawners older than {oldest} ({older.mean():.1%} in an average year) were counted as "
         f"age {oldest} in the year that they spawned."
@@ -199,7 +210,6 @@ def _pooled(name: str, spawning: Spawning, oldest: int, messages: Messages) -> F
         )
     elif older.any():
         messages.note(name, text)
-    return shares
 
 
 def _usable_broods(

@@ -29,8 +29,11 @@ THRESHOLD = replace(FISH, low=1)
 THRESHOLDS = ListOf(THRESHOLD)
 QETS = ListOf(replace(FISH, noun="a whole number of fish", whole=True))
 
+CV = Number(0, 3, "a CV, such as 0.2 or 20%")
+FISH_AGED = replace(FISH, high=1e6)
 _SIZE = Choice(tuple(QETS_BY_SIZE), {"small": "S", "medium": "M", "large": "L"})
 _OWN = "For this population only (optional)"
+_PRECISION = "For the RER with uncertainty"
 _INSTEAD = "Replaces the value on the Settings sheet for this population."
 _CALENDAR_YEAR = (
     *("return year", "run year", "calendar year", "spawn year", "spawning year"),
@@ -69,9 +72,6 @@ YEARLY_COLUMNS = (
     Column("exploitation_rate", "Exploitation rate", RATE, "The share of the run caught.", "0-1"),
     Column("catch", "Catch", FISH, "All of the population's fish caught that year.", "fish"),
     Column("total_run", "Total run", FISH, "The year's spawners and its catch.", "fish"),
-    Column(
-        "spawner_cv", "Spawner CV", Number(0, 100), "The count's standard error over the count."
-    ),
     _MARINE_SURVIVAL,
 )
 """What the Escapement table may also have, where there is no indicator stock."""
@@ -100,6 +100,12 @@ POPULATIONS = TableDefinition(
             "Data category",
             whole_number(1, 3),
             "Optional. 1 for good data; 2 or 3 puts a warning on the results.",
+        ),
+        Column(
+            "pool",
+            "Pool",
+            Text(),
+            "Optional. Populations with the same value here are taken to be alike in productivity.",
         ),
         Column("qet", "QET", QETS, _INSTEAD, "fish", _OWN),
         Column(
@@ -193,6 +199,32 @@ ESCAPEMENT = TableDefinition(
             unit="0-1",
         ),
         _FLOW,
+        Column(
+            "spawner_cv",
+            "Spawner CV",
+            CV,
+            "Optional. The count's standard error over the count. Blank for the setting's.",
+            band=_PRECISION,
+            aliases=("cv", "escapement cv", "spawners cv", "cv spawners", "cv escapement"),
+        ),
+        Column(
+            "catch_cv",
+            "Catch CV",
+            CV,
+            "Optional. The same for the year's catch, or its harvest rates.",
+            band=_PRECISION,
+            aliases=("harvest cv", "cv catch"),
+            in_template=False,
+        ),
+        Column(
+            "fish_aged",
+            "Fish aged",
+            FISH_AGED,
+            "Optional. The size of the age sample, if the ages are shares.",
+            unit="fish",
+            band=_PRECISION,
+            aliases=("sample size", "age sample size", "n aged", "number aged", "age samples"),
+        ),
     ),
 )
 

@@ -2,14 +2,18 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from typing import Self
 
 import numpy as np
 
+from xlpva.analyses.ap_workbook.ages import Spawning
 from xlpva.analyses.ap_workbook.harvest_rates import RECENT_BROODS
 from xlpva.analyses.ap_workbook.history import History
 from xlpva.analyses.ap_workbook.populations import Population
 from xlpva.analyses.common.long_runs import RECENT_YEARS
 from xlpva.cautions import Caution, Gravity
+from xlpva.models.arrays import Floats, Integers
+from xlpva.models.state_space.record import Record
 from xlpva.phrases import spans
 
 HIGH_HATCHERY_SHARE = 0.3
@@ -24,27 +28,30 @@ class RecentFishing:
     mean: float
     latest: float
 
+    @classmethod
+    def of(cls, brood_years: Integers, rates: Floats) -> Self:
+        """The rate of any other brood is NaN."""
+        known = np.flatnonzero(~np.isnan(rates))[-RECENT_BROODS:]
+        if not len(known):
+            return cls("", np.nan, np.nan)
+        return cls(spans(brood_years[known]), float(rates[known].mean()), float(rates[known[-1]]))
+
 
 def recent_fishing(history: History) -> RecentFishing:
-    rates = history.cohorts.exploitation_rate
-    known = np.flatnonzero(history.complete & ~np.isnan(rates))[-RECENT_BROODS:]
-    if not len(known):
-        return RecentFishing("", np.nan, np.nan)
-    return RecentFishing(
-        spans(history.brood_years[known]), float(rates[known].mean()), float(rates[known[-1]])
-    )
+    rates = np.where(history.complete, history.cohorts.exploitation_rate, np.nan)
+    return RecentFishing.of(history.brood_years, rates)
 
 
-def hatchery_share(history: History, last_years: int | None = None) -> float:
+def hatchery_share(counts: Spawning | Record, last_years: int | None = None) -> float:
     """The mean over those of the years that had spawners; NaN if none did."""
-    spawning, years = history.spawning, slice(-last_years if last_years else 0, None)
-    fractions = spawning.hatchery_fraction[years][spawning.spawners[years] > 0]
+    years = slice(-last_years if last_years else 0, None)
+    fractions = counts.hatchery_fraction[years][counts.spawners[years] > 0]
     fractions = fractions[~np.isnan(fractions)]
     return float(fractions.mean()) if len(fractions) else np.nan
 
 
-def data_cautions(population: Population, history: History) -> Iterator[Caution]:
-    overall, recent = hatchery_share(history), hatchery_share(history, RECENT_YEARS)
+def data_cautions(population: Population, counts: Spawning | Record) -> Iterator[Caution]:
+    overall, recent = hatchery_share(counts), hatchery_share(counts, RECENT_YEARS)
     if np.fmax(overall, recent) > HIGH_HATCHERY_SHARE:
         lately = f", and {recent:.0%} in the last {RECENT_YEARS} years" if recent >= 0 else ""
         yield Caution(

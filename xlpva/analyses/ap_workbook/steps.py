@@ -50,9 +50,10 @@ def prepare_step(
 
     def history(name: str, population: Population) -> History | None:
         rows, rates = population.escapement, population.indicator
-        return (
-            reconstruct_history(name, rows, rates, settings, messages) if rows and rates else None
-        )
+        if not (rows and rates):
+            return None
+        spawning = spawning_record(name, rows, settings, messages)
+        return reconstruct_history(name, spawning, rows, rates, settings, messages)
 
     tables = []
     if step is FILL_AGES and (spawning := messages.for_each(populations, ages)):

@@ -4,14 +4,16 @@ from dataclasses import replace
 
 from xlpva.analyses.ap_workbook.layout import FORECAST_RATIOS
 from xlpva.analyses.ap_workbook.populations import Population
-from xlpva.analyses.broods.inputs import brood_rows, history_of
+from xlpva.analyses.broods.inputs import brood_rows, history_of, observed_in
 from xlpva.analyses.broods.layout import BROODS
 from xlpva.analyses.broods.settings import BroodSettings
 from xlpva.analyses.common.analysis import Analysis, Inputs, Messages, Work
 from xlpva.analyses.common.named_rows import chosen_names
 from xlpva.analyses.projection.briefing import rer_briefing
-from xlpva.analyses.rer.analysis import FIND_RER, FIT, UNCERTAINTY, work_on
-from xlpva.analyses.rer.inputs.study import Study, study_of
+from xlpva.analyses.rer.analysis import FIND_RER, FIT, UNCERTAINTY, wants_state_space, work_on
+from xlpva.analyses.rer.inputs.preparing import Studies
+from xlpva.analyses.rer.inputs.study import study_of
+from xlpva.analyses.rer.inputs.subject import Subject
 from xlpva.tables.table import Row, Table
 
 TITLE = "RER from reconstructed broods"
@@ -23,7 +25,7 @@ def prepare(inputs: Inputs, messages: Messages) -> Work:
         problem = inputs.settings.problem(["qet"], "There is no QET.", "Enter one in the settings.")
         messages.problems.append(problem)
 
-    def study(name: str, table: Table) -> Study:
+    def study(name: str, table: Table) -> Studies:
         broods = brood_rows(table, name)
         population = Population(
             name=name,
@@ -33,7 +35,11 @@ def prepare(inputs: Inputs, messages: Messages) -> Work:
             indicator=broods,
         )
         history = history_of(name, broods, settings.natural_mortality, messages)
-        return study_of(population, settings, history, messages)
+        subject = Subject(population=population, settings=settings)
+        classic = study_of(subject, history, messages)
+        return Studies(
+            classic, observed_in(subject, history) if wants_state_space(inputs) else None
+        )
 
     names = chosen_names([settings.population], inputs.populations, messages)
     tables = (

@@ -9,6 +9,8 @@ from xlpva.analyses.ap_workbook.history import History, covariates_of
 from xlpva.analyses.broods.layout import AGES, BROODS, FIRST_ADULT_AGE
 from xlpva.analyses.common.analysis import Messages
 from xlpva.analyses.common.yearly_rows import YearlyRows, yearly_rows
+from xlpva.analyses.rer.inputs.record import StateSpaceStudy, regressors, years_to_fit
+from xlpva.analyses.rer.inputs.subject import Subject
 from xlpva.cautions import Caution
 from xlpva.errors import InputError
 from xlpva.models.arrays import Floats
@@ -20,6 +22,7 @@ from xlpva.models.cohort import (
     reconstruct,
     spawners_per_recruit,
 )
+from xlpva.models.state_space.record import Record
 from xlpva.phrases import spans
 from xlpva.tables.table import Table
 
@@ -99,4 +102,47 @@ def history_of(
         mortality=mortality,
         cohorts=replace(cohorts, maturation=maturation, recruits=recruits),
         covariates=covariates_of(name, broods, broods, broods.years, messages),
+    )
+
+
+def observed_in(subject: Subject, history: History) -> StateSpaceStudy:
+    """The broods' returns stand for the age samples that they were reconstructed from."""
+    settings, oldest = subject.settings, AGES[-1]
+    years = years_to_fit(history.brood_years, oldest, settings)
+    rows, count = years - history.brood_years[0], len(years)
+
+    def with_earlier_broods(by_brood: Floats) -> Floats:
+        padded = np.pad(by_brood, ((oldest, 0), (0, 0)), constant_values=np.nan)
+        return padded[rows[0] : rows[-1] + 1 + oldest]
+
+    returns, mortality = with_earlier_broods(history.cohorts.spawners), history.mortality
+    ages = np.arange(len(AGES))
+    by_year = returns[np.arange(count)[:, None] + ages[::-1], ages]
+    shares = np.nan_to_num(ratio(by_year, by_year.sum(axis=1, keepdims=True)))
+    prespawn = with_earlier_broods(mortality.prespawn)
+    record = Record(
+        spawners=history.spawning.spawners[rows],
+        spawner_cv=np.full(count, settings.spawner_cv),
+        hatchery_fraction=history.spawning.hatchery_fraction[rows],
+        origin_samples=np.full(count, float(settings.fish_aged)),
+        age_samples=shares * settings.fish_aged,
+        is_surveyed=history.is_counted,
+        is_parent=history.is_counted,
+        hatchery_effectiveness=1.0,
+        mortality=replace(
+            mortality,
+            preterminal=with_earlier_broods(mortality.preterminal),
+            terminal=with_earlier_broods(mortality.terminal),
+            prespawn=np.where(np.isnan(prespawn), mortality.prespawn[0], prespawn),
+        ),
+        catch=np.full(count, np.nan),
+        catch_cv=np.full(count, settings.catch_cv),
+        covariates=regressors(subject.population, years, settings),
+    )
+    return StateSpaceStudy(
+        **vars(subject),
+        years=years,
+        record=record,
+        natural_mortality=history.natural_mortality,
+        first_adult_age=FIRST_ADULT_AGE,
     )

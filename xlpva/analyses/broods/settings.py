@@ -3,7 +3,7 @@
 from typing import ClassVar
 
 from xlpva.analyses.ap_workbook.settings import natural_mortality
-from xlpva.analyses.rer.settings import SearchSettings
+from xlpva.analyses.rer.settings.search import SearchSettings
 from xlpva.phrases import UNNAMED
 from xlpva.tables.kinds import Text
 from xlpva.tables.settings import setting

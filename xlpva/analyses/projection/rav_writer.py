@@ -10,7 +10,17 @@ import numpy as np
 
 from xlpva.models.curves import Curve
 from xlpva.models.projection.scenario import Effect, Recruitment, Scenario, Stock, Thresholds
-from xlpva.models.variation import Autocorrelated, Beta, Constant, Cycle, Gamma, Lognormal, Trend
+from xlpva.models.variation import (
+    Autocorrelated,
+    Beta,
+    Constant,
+    Cycle,
+    Future,
+    Gamma,
+    Lognormal,
+    Replay,
+    Trend,
+)
 
 Record = tuple[object, ...]
 """Values, then a label."""
@@ -99,7 +109,9 @@ def _around_one(effect: Effect) -> Effect:
     )
 
 
-def _pattern(variation: Autocorrelated | Trend | Cycle) -> tuple[Record, Record, Record]:
+def _pattern(variation: Future) -> tuple[Record, Record, Record]:
+    if isinstance(variation, Lognormal | Replay):
+        raise ValueError("it has no lognormal or replayed covariates")
     if not isinstance(variation, Autocorrelated):
         spread = (variation.mean, variation.cv or _LEAST_CV)
         if isinstance(variation, Trend):

@@ -12,7 +12,15 @@ from xlpva.report.report import FISH, PERCENT, SHARE, Field, Prominence, Record,
 
 LOWER = Field("lower_threshold", "Lower threshold", FISH, "Spawners", prominence=Prominence.ALWAYS)
 UPPER = Field("upper_threshold", "Upper threshold", FISH, "Spawners", prominence=Prominence.IF_ROOM)
-_LIMITS = {
+CRITERIA = [
+    Field("lower_criterion", "Most years below", PERCENT, on_sheet=False),
+    Field("upper_criterion", "Fewest runs above", PERCENT, on_sheet=False),
+]
+REALISED = [
+    Field("calendar_er", "Rate by calendar year", SHARE, "Realised"),
+    Field("brood_er", "Rate by brood", SHARE, "Realised"),
+]
+LIMITS = {
     "lower": "lower threshold",
     "upper": "upper threshold",
     "none": "highest rate tried",
@@ -21,9 +29,9 @@ _LIMITS = {
 
 def _limit_in_words(record: Record) -> Value:
     if record["limited_by"] is None:
-        return "not analysed"
+        return "not analysed" if record["lower_threshold"] is None else "no classic RER"
     limit = str(record["limited_by"])
-    return _LIMITS[limit] if record["any_rate_passes"] else f"{limit}, even unfished"
+    return LIMITS[limit] if record["any_rate_passes"] else f"{limit}, even unfished"
 
 
 def rer_in_words(settings: ProjectionSettings) -> str:
@@ -52,8 +60,7 @@ def rer_fields(rate_style: str) -> list[Field]:
         Field("rer_low", "RER from", rate_style, "Monte Carlo 95%"),
         Field("rer_high", "RER to", rate_style, "Monte Carlo 95%"),
         Field("any_rate_passes", "Any rate passes", on_sheet=False),
-        Field("lower_criterion", "Most years below", PERCENT, on_sheet=False),
-        Field("upper_criterion", "Fewest runs above", PERCENT, on_sheet=False),
+        *CRITERIA,
     ]
 
 
@@ -77,8 +84,7 @@ def risk_fields(rate_style: str, *, with_b: bool = False) -> list[Field]:
         Field("p_years_below_lower", "Years below lower", PERCENT, "Outcome"),
         Field("p_above_upper", "Runs ending above upper", PERCENT, "Outcome"),
         Field("p_extinct", "Runs ending at or below QET", PERCENT, "Outcome"),
-        Field("calendar_er", "Rate by calendar year", SHARE, "Realised"),
-        Field("brood_er", "Rate by brood", SHARE, "Realised"),
+        *REALISED,
         Field("aeq_mortality", "AEQ catch a year", FISH, "Mean fish"),
         Field("first_year_escapement", "Spawners, first year", FISH, "Mean fish"),
         Field("last_year_escapement", "Spawners, last year", FISH, "Mean fish"),

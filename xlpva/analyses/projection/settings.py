@@ -20,6 +20,8 @@ _RULE = Choice(get_args(Rule))
 _RULE_NOTE = "The {}, the {} from no fishing, or either of them."
 _PATTERNS = {
     "autocorrelated": "the lag-1 correlation (-1 to 1), and any starting value",
+    "lognormal": "the lag-1 correlation of its logs (-1 to 1), and any starting value",
+    "replay": "none",
     "trend": "the yearly change, as a share of the mean (above -1)",
     "linear_trend": "the yearly change, as an amount",
     "cycle": "the amplitude and the period (both above 0), and the starting year",
@@ -38,14 +40,18 @@ def _cv(name: str) -> Any:
 def _pattern(name: str) -> Any:
     kind = Choice(tuple(_PATTERNS))
     return setting(
-        "autocorrelated", f"{name} pattern", kind, "How it moves over the years.", FUTURE
+        "autocorrelated",
+        f"{name} pattern",
+        kind,
+        "How it moves over the years. Lognormal and replay keep the record's whole spread.",
+        FUTURE,
     )
 
 
 def _parameters(name: str) -> Any:
     note = (
-        "Autocorrelated: correlation, any starting value (blank for the data's). A trend: the "
-        "yearly change. A cycle: amplitude, period, starting year."
+        "Autocorrelated or lognormal: correlation, any starting value (blank for the data's). A "
+        "trend: the yearly change. A cycle: amplitude, period, starting year."
     )
     return setting(None, f"{name} parameters", ListOf(ANY_NUMBER, distinct=False), note, FUTURE)
 
@@ -189,6 +195,8 @@ class ProjectionSettings(Settings):
             ("depensation_share", self.depensation_start, "there is no Depensation start"),
             ("share_below_breakpoint", self.breakpoint is not None, "there is no Breakpoint"),
             ("management_gamma", self.management_error, "Management error is off"),
+            ("marine_cv", self.marine_pattern != "replay", "its record is replayed"),
+            ("flow_cv", self.flow_pattern != "replay", "its record is replayed"),
         ):
             if not is_used:
                 yield name, reason
@@ -227,7 +235,9 @@ class ProjectionSettings(Settings):
 
 
 def _suit(pattern: str, parameters: tuple[float, ...]) -> bool:
-    if pattern == "autocorrelated":
+    if pattern == "replay":
+        return not parameters
+    if pattern in ("autocorrelated", "lognormal"):
         return len(parameters) <= 2 and all(abs(rho) <= 1 for rho in parameters[:1])
     if pattern == "cycle":
         return len(parameters) == 3 and min(parameters[:2]) > 0

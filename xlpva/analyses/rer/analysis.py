@@ -1,7 +1,7 @@
 """The RER analysis, from checked tables to its report."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass, field, replace
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from functools import partial
 
 from xlpva.analyses.ap_workbook import layout
@@ -9,25 +9,28 @@ from xlpva.analyses.ap_workbook.populations import gather_populations
 from xlpva.analyses.ap_workbook.steps import FILL_AGES, RECONSTRUCT, history_tables, prepare_step
 from xlpva.analyses.common.analysis import Analysis, Inputs, Messages, Progress, Step, Work
 from xlpva.analyses.projection.briefing import rer_briefing
-from xlpva.analyses.rer.charts import population_charts, uncertainty_charts
+from xlpva.analyses.rer.charts.classic import population_charts
+from xlpva.analyses.rer.charts.uncertainty import uncertainty_charts
 from xlpva.analyses.rer.inputs.management_error import management_error
-from xlpva.analyses.rer.inputs.study import Study, prepare_study
-from xlpva.analyses.rer.results.fitted import Model, fit_models
+from xlpva.analyses.rer.inputs.preparing import Studies, pool_partners, prepare_studies
+from xlpva.analyses.rer.inputs.record import StateSpaceStudy
+from xlpva.analyses.rer.results.assessment import Assessment, assess
+from xlpva.analyses.rer.results.fitted import fit_models
+from xlpva.analyses.rer.results.posteriors import Estimate, estimate_alone, estimates_in_pools
 from xlpva.analyses.rer.results.rav_export import rav_files
-from xlpva.analyses.rer.results.scenarios import projection_notes, recent_stock
-from xlpva.analyses.rer.results.searches import PopulationSearches, search_models
-from xlpva.analyses.rer.results.uncertainty import Uncertainty, uncertainty_of
-from xlpva.analyses.rer.settings import RerSettings
+from xlpva.analyses.rer.results.scenarios import starting_abundance
+from xlpva.analyses.rer.settings.search import RerSettings
 from xlpva.analyses.rer.tables import risks as risk_tables
+from xlpva.analyses.rer.tables.estimates import estimates_table, posterior_table, yearly_table
 from xlpva.analyses.rer.tables.fits import fits_table, predictions_table
-from xlpva.analyses.rer.tables.uncertainty import uncertainty_tables
-from xlpva.analyses.rer.wording import population_cautions, uncertainty_cautions
-from xlpva.models.projection.scenario import Stock
-from xlpva.models.variation import Variation
+from xlpva.analyses.rer.tables.summary import summary_table
+from xlpva.analyses.rer.tables.uncertainty import uncertain_risk_table, uncertainty_table
+from xlpva.analyses.rer.wording.uncertainty import not_converged
 from xlpva.report.report import Chart, Report
 
 TITLE = "Rebuilding exploitation rate"
-_SEARCH_SHARE = 0.1
+STATES = "states"
+"""A focus for the step of fitting: the state-space model alone, with no search."""
 FIT = Step(
     name="fit",
     label="Fit the curves",
@@ -51,6 +54,8 @@ FIND_RER = Step(
         "capacity_risk",
         "uncertainty",
         "uncertain_risk",
+        "states",
+        "estimates",
         "posterior",
     ),
 )
@@ -58,7 +63,7 @@ UNCERTAINTY = replace(
     FIND_RER,
     name="uncertainty",
     label="Find the RER with uncertainty",
-    tip="Find the RER, and beside it the RER over all the curves that the data allow.",
+    tip="Find the RER, and the RER with uncertainty even if that setting is off.",
     icon="ChartErrorBars",
     sets={"uncertainty": True},
 )
@@ -69,104 +74,122 @@ def prepare(inputs: Inputs, messages: Messages) -> Work:
     populations = gather_populations(inputs, messages)
     if step in (FILL_AGES, RECONSTRUCT):
         return prepare_step(step, populations, settings, messages)
+    wanted = {"to_search": step is not FIT, "with_uncertainty": wants_state_space(inputs)}
     studies = messages.for_each(
-        populations,
-        lambda _, each: prepare_study(each, inputs.settings, messages, to_search=step is not FIT),
+        populations, lambda _, each: prepare_studies(each, inputs.settings, messages, **wanted)
     )
     return work_on(inputs, messages, list(populations), studies, with_ages=True)
+
+
+def wants_state_space(inputs: Inputs) -> bool:
+    if inputs.step and inputs.step.name == FIT.name:
+        return inputs.focus == STATES
+    return bool(inputs.settings.values.uncertainty) and inputs.focus is None
 
 
 def work_on(
     inputs: Inputs,
     messages: Messages,
     names: list[str],
-    studies: Mapping[str, Study],
+    studies: Mapping[str, Studies],
     *,
     with_ages: bool,
 ) -> Work:
     """`names` are all the populations asked for; `with_ages` says that they had age samples."""
+    partners = pool_partners(studies, inputs, messages)
+    if inputs.focus == STATES:
+        return partial(_states_report, studies, partners, messages)
     if inputs.step and inputs.step.name == FIT.name:
         return lambda _: _fit_report(studies, messages)
-    stocks = messages.for_each(studies, lambda _, study: recent_stock(study))
+    studies = messages.for_each(studies, lambda _, each: _with_a_start(each))
     ratios = inputs.tables.get(layout.FORECAST_RATIOS.sheet)
     imprecision = management_error(ratios, inputs.settings.values, messages)
-    return _FullWork(inputs, messages, names, studies, stocks, imprecision, with_ages)
+
+    def work(progress: Progress) -> Report:
+        found = assess(studies, partners, imprecision, inputs.focus, messages, progress)
+        return _full_report(names, found, inputs, messages, with_ages=with_ages)
+
+    return work
 
 
-def _fit_report(studies: Mapping[str, Study], messages: Messages) -> Report:
-    fitted = messages.for_each(studies, lambda _, study: fit_models(study, messages))
+def _with_a_start(studies: Studies) -> Studies:
+    """Raises InputError now, and not after the slow work, if the starting abundance is amiss."""
+    if study := studies.classic:
+        starting_abundance(study, study.history.natural_mortality)
+    elif other := studies.state_space:
+        starting_abundance(other, other.natural_mortality)
+    return studies
+
+
+def _fit_report(studies: Mapping[str, Studies], messages: Messages) -> Report:
+    fitted = messages.for_each(
+        studies, lambda _, each: fit_models(each.classic, messages) if each.classic else None
+    )
     messages.raise_if_none(fitted)
     models = [model for each in fitted.values() for model in each]
     return Report(title=FIT.label, tables=[fits_table(models), predictions_table(models)])
 
 
-@dataclass(frozen=True)
-class _FullWork:
-    inputs: Inputs
-    messages: Messages
-    names: list[str]
-    studies: Mapping[str, Study]
-    stocks: Mapping[str, Stock]
-    management_error: Variation
-    with_ages: bool
-    uncertainties: dict[str, Uncertainty] = field(default_factory=dict)
+def _states_report(
+    studies: Mapping[str, Studies],
+    partners: Sequence[StateSpaceStudy],
+    messages: Messages,
+    progress: Progress,
+) -> Report:
+    own = {name: each.state_space for name, each in studies.items() if each.state_space}
+    pooled = estimates_in_pools([*own.values(), *partners], messages, progress)
 
-    def __call__(self, progress: Progress) -> Report:
-        found = self.messages.for_each(self.stocks, lambda name, _: self._outcome(name, progress))
-        self.messages.raise_if_none(found)
-        outcomes, settings = list(found.values()), self.inputs.settings.values
-        models = [search.model for outcome in outcomes for search in outcome.searches]
-        ages, *cohorts = history_tables([outcome.study.history for outcome in outcomes])
-        return Report(
-            title=TITLE,
-            tables=[
-                risk_tables.summary_table(
-                    self.names, outcomes, self.uncertainties, settings, self.messages.notes
-                ),
-                *([ages] if self.with_ages else []),
-                *cohorts,
-                fits_table(models),
-                predictions_table(models),
-                risk_tables.rer_table(outcomes, settings),
-                risk_tables.risk_table(outcomes, settings),
-                *uncertainty_tables(
-                    list(self.uncertainties.values()), risk_tables.rate_style(settings)
-                ),
-                risk_tables.projection_table(outcomes),
-                *risk_tables.capacity_tables(outcomes, settings),
-            ],
-            charts={name: self._charts(name, outcome) for name, outcome in found.items()},
-            files={"rav": partial(rav_files, outcomes, self.inputs.focus)},
-        )
+    def converged(name: str, study: StateSpaceStudy) -> Estimate:
+        estimate = pooled.get(name) or estimate_alone(study)
+        if not estimate.has_converged:
+            raise study.failure(*not_converged(estimate.posterior.convergence))
+        return estimate
 
-    def _outcome(self, name: str, progress: Progress) -> PopulationSearches:
-        study, finished = self.studies[name], list(self.stocks).index(name)
-        is_uncertain = study.settings.uncertainty and self.inputs.focus is None
+    estimates = messages.for_each(own, converged)
+    messages.raise_if_none(estimates)
+    return Report(title=FIT.label, tables=[yearly_table(list(estimates.values()))])
 
-        def tell(start: float, share: float, done: float) -> None:
-            progress(name, (finished + start + share * done) / len(self.stocks))
 
-        outcome = search_models(
-            list(filter(self._is_wanted, fit_models(study, self.messages))),
-            self.stocks[name],
-            self.management_error,
-            partial(tell, 0, _SEARCH_SHARE if is_uncertain else 1),
-        )
-        self.messages.warn(name, *population_cautions(outcome))
-        for text in projection_notes(study):
-            self.messages.note(name, text)
-        if is_uncertain:
-            found = uncertainty_of(outcome, partial(tell, _SEARCH_SHARE, 1 - _SEARCH_SHARE))
-            self.messages.warn(name, *uncertainty_cautions(found))
-            self.uncertainties[name] = found
-        return outcome
+def _full_report(
+    names: list[str],
+    found: Mapping[str, Assessment],
+    inputs: Inputs,
+    messages: Messages,
+    *,
+    with_ages: bool,
+) -> Report:
+    settings = inputs.settings.values
+    outcomes = [each.classic for each in found.values() if each.classic]
+    models = [search.model for outcome in outcomes for search in outcome.searches]
+    uncertain = [each.uncertainty for each in found.values() if each.uncertainty]
+    estimates = [each.estimate for each in uncertain if each.search]
+    ages, *cohorts = history_tables([outcome.study.history for outcome in outcomes])
+    return Report(
+        title=TITLE,
+        tables=[
+            summary_table(names, found, settings, messages.notes),
+            *([ages] if with_ages else []),
+            *cohorts,
+            fits_table(models),
+            predictions_table(models),
+            risk_tables.rer_table(outcomes, settings),
+            risk_tables.risk_table(outcomes, settings),
+            uncertainty_table(uncertain, settings),
+            uncertain_risk_table(uncertain, settings),
+            yearly_table(estimates),
+            estimates_table(uncertain, settings),
+            posterior_table(estimates),
+            risk_tables.projection_table(outcomes),
+            *risk_tables.capacity_tables(outcomes, settings),
+        ],
+        charts={name: _charts(each) for name, each in found.items()},
+        files={"rav": partial(rav_files, outcomes, inputs.focus)},
+    )
 
-    def _charts(self, name: str, outcome: PopulationSearches) -> list[Chart]:
-        found = self.uncertainties.get(name)
-        return [*population_charts(outcome), *(uncertainty_charts(found) if found else ())]
 
-    def _is_wanted(self, model: Model) -> bool:
-        return self.inputs.focus in (None, model.label) or model.is_supported
+def _charts(found: Assessment) -> list[Chart]:
+    classic = population_charts(found.classic) if found.classic else []
+    return [*classic, *(uncertainty_charts(found.uncertainty) if found.uncertainty else ())]
 
 
 ANALYSIS = Analysis(

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 
+from xlpva.analyses.ap_workbook.ages import spawning_record
 from xlpva.analyses.ap_workbook.history import History, reconstruct_history
 from xlpva.analyses.ap_workbook.populations import Population, qets_of
 from xlpva.analyses.common.analysis import Messages
@@ -34,5 +35,6 @@ def reconstructed_population(
     settings = own_settings(population, shared, messages)
     if escapement is None or indicator is None or population.row.problems:
         return None
-    history = reconstruct_history(name, escapement, indicator, settings, messages)
+    spawning = spawning_record(name, escapement, settings, messages)
+    history = reconstruct_history(name, spawning, escapement, indicator, settings, messages)
     return ReconstructedPopulation(population=population, settings=settings, history=history)

@@ -21,7 +21,7 @@ _HEADINGS = {
 
 def estimate_cautions(estimate: Estimate) -> Iterator[Caution]:
     history, used, own = estimate.history, estimate.variability, estimate.in_data
-    yield from data_cautions(estimate.population, history)
+    yield from data_cautions(estimate.population, history.spawning)
     if (broods := estimate.used.sum()) < SHORT_RECORD:
         yield short_record(f"There are only {broods} broods, so the estimate is poorly known.")
     if (failed := estimate.used & (history.cohorts.recruits < 1)).any():

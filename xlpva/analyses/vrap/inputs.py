@@ -10,7 +10,7 @@ from xlpva.analyses.vrap.layout import STOCK
 from xlpva.analyses.vrap.settings import VrapSettings
 from xlpva.errors import InputError
 from xlpva.models.projection.scenario import Effect, Recruitment, Scenario, Stock, Thresholds
-from xlpva.models.variation import Autocorrelated, Constant, Gamma, Lognormal, Variation
+from xlpva.models.variation import Constant, Gamma, Lognormal, Variation
 from xlpva.tables.table import Table
 
 _FROM_AGE_TWO = ("maturation", "preterminal", "terminal")
@@ -65,12 +65,11 @@ def stock_in(table: Table) -> Stock:
 def scenario_of(settings: VrapSettings, stock: Stock) -> Scenario:
     """Raises ValueError, with the reason, for a covariate that cannot be drawn."""
     assert settings.a and settings.b
-    nothing_known = Autocorrelated(mean=0, standard_deviation=0)
     effects = tuple(
         Effect(
             covariate,
             settings.c if covariate == "marine" else settings.d,
-            options.covariate_variation(settings, covariate, nothing_known),
+            options.covariate_variation(settings, covariate, None),
             settings.of_covariate(covariate, "centre"),
         )
         for covariate in COVARIATE_SETS[settings.covariates]

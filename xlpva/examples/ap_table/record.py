@@ -20,7 +20,7 @@ YEARLY_FISHING, RATES_BY_BROOD = "Fishing by year: give any one", "Fishing by br
 _NAMES = ("population", "indicator_stock")
 _COVARIATES = ("marine_survival", "flow")
 _ALWAYS = ("year", "spawners", "hatchery_fraction", *(f"age{age}" for age in range(2, 7)))
-_ONLY_IF_USED = ("spawner_cv", "age7", "preterminal7", "terminal7")
+_ONLY_IF_USED = ("spawner_cv", "catch_cv", "fish_aged", "age7", "preterminal7", "terminal7")
 
 
 @dataclass(frozen=True)

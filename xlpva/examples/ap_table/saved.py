@@ -32,7 +32,9 @@ class Saved:
 def saved_results(source: Source) -> Saved:
     try:
         first, report = (
-            prepare_job(source, step=step).run_whole(lambda *_: None)
+            prepare_job(source, step=step, overrides={"uncertainty": False}).run_whole(
+                lambda *_: None
+            )
             for step in (RECONSTRUCT.name, None)
         )
     except InputError as error:

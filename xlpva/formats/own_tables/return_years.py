@@ -12,6 +12,7 @@ from xlpva.formats.own_tables.columns import SourceColumn
 from xlpva.formats.own_tables.fishing import FISHING, has_rates_by_age, rates_by_age, yearly_fishing
 from xlpva.formats.own_tables.frame import names_of
 from xlpva.formats.own_tables.parts import Parts, Record
+from xlpva.formats.own_tables.precision import precision_in
 from xlpva.formats.own_tables.recruits import are_shares, brood_or_year
 from xlpva.formats.own_tables.roles import Chooser, Series
 from xlpva.formats.own_tables.settings import NONE
@@ -23,7 +24,7 @@ from xlpva.tables.kinds import RATE, Number
 from xlpva.tables.vocabulary.meaning import Role
 
 _MOST_AGED = 1e6
-_CV, _INDEX, _ANY = Number(0, 100, "a CV"), Number(0, 1e9), Number(-1e9, 1e9)
+_INDEX, _ANY = Number(0, 1e9), Number(-1e9, 1e9)
 
 
 def yearly_record(
@@ -186,15 +187,7 @@ def _extras(chooser: Chooser, spawners: Series) -> dict[str, Series]:
     ):
         (values,) = chooser.fractions(prespawn, RATE, "prespawn mortality")
         extras["prespawn_mortality"] = Series(values, prespawn)
-    cvs = [
-        each
-        for each in chooser.with_role(Role.CV)
-        if each.sheet == spawners.columns[0].sheet and np.nanmax(each.numbers) < _CV.high
-        if not each.meaning.has("catch", "run", "return", "recruits", "hatchery")
-    ]
-    if len(cvs) == 1:
-        chooser.account.use(cvs, "CV of the spawners", "This analysis takes the counts as exact.")
-        extras["spawner_cv"] = Series(np.abs(cvs[0].numbers), cvs)
+    extras |= precision_in(chooser, spawners)
     environment = chooser.with_role(Role.ENVIRONMENT)
     marine = [
         each

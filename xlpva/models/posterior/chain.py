@@ -8,10 +8,10 @@ from scipy.special import logsumexp
 
 from xlpva.models.arrays import Floats, Integers
 from xlpva.models.posterior.draws import Posterior
-from xlpva.models.sampling.convergence import chain_diagnostics
 from xlpva.models.posterior.priors import Priors
 from xlpva.models.posterior.proposal import ProposalDistribution, sse_of
 from xlpva.models.posterior.regression import Regression
+from xlpva.models.sampling.convergence import chain_diagnostics
 
 CHAINS, THINNING, WARM_UP = 4, 3, 100
 _AT_ONCE = 4096

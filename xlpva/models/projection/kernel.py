@@ -66,6 +66,16 @@ class Rules(NamedTuple):
     base_is_above: bool
 
 
+class Step(NamedTuple):
+    """What may differ between projections that meet the same random draws."""
+
+    target: float
+    b: float
+    share_at_qet: float
+    multiplier: float = 1.0
+    """Of every brood's recruits."""
+
+
 class Paths(NamedTuple):
     """The kernel's output: years by runs."""
 
@@ -88,12 +98,11 @@ def project_block(
     pieces: Pieces,
     rules: Rules,
     draws: Draws,
-    target: float,
-    b: float,
-    share_at_qet: float,
+    step: Step,
     paths: Paths,
 ) -> None:
     """Fill `paths` for BLOCK_RUNS runs."""
+    target, per_recruit = step.target, rates.age_one_per_recruit * step.multiplier
     state = np.zeros(_STATE_SIZE)
     capped_runs = np.empty(BLOCK_RUNS, np.int64)
     for run in range(BLOCK_RUNS):
@@ -109,10 +118,10 @@ def project_block(
             _switch_regimes(state, rates, rules, target, draws.second_management_error, year)
             _find_scales(state, rates, pieces, capped_runs)
         _fish_and_age(state, rates, paths, year)
-        brood = (state, rules.a, b, rates.age_one_per_recruit, draws.recruitment, year)
+        brood = (state, rules.a, step.b, per_recruit, draws.recruitment, year)
         with_formula(rules.curve, _recruit, brood)
         if rules.depensation_start > 0:
-            _depress(state, rules, share_at_qet)
+            _depress(state, rules, step.share_at_qet)
 
 
 @inlined

@@ -1,11 +1,11 @@
 """What a projection is told: the stock, its recruitment, and how it is fished and judged."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from xlpva.models.arrays import Floats
 from xlpva.models.covariates import Covariate
 from xlpva.models.curves import Curve
-from xlpva.models.variation import Autocorrelated, Constant, Cycle, Trend, Variation
+from xlpva.models.variation import Constant, Future, Variation
 
 # The kernel keeps a running product of these years' spawners, which must not overflow.
 MOST_YEARS_AVERAGED = 30
@@ -32,7 +32,7 @@ class Effect:
 
     covariate: Covariate
     coefficient: float
-    variation: Autocorrelated | Trend | Cycle
+    variation: Future
     centre: float = 0.0
 
 
@@ -43,6 +43,16 @@ class Depensation:
     start: float
     qet: float
     share_at_qet: float
+
+    def spelt_out(self, recruits_at_qet: float) -> "Depensation":
+        """A share of 1 means just enough to replace the QET.
+
+        VRAP's own reading of that ignores the centring of covariates, and can raise recruits.
+        """
+        if self.share_at_qet != 1:
+            return self
+        share = self.qet / max(recruits_at_qet, self.qet * (1 + 1e-9))
+        return replace(self, share_at_qet=float(share))
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -1,6 +1,6 @@
 """Run a scenario many times, on several threads, and give VRAP's statistics."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import Self
 
@@ -38,14 +38,6 @@ class Risk:
         by_step = {name: each[..., steps] for name, each in vars(self).items() if name != "runs"}
         return replace(self, **by_step)
 
-    @classmethod
-    def pooled(cls, risks: Sequence["Risk"]) -> "Risk":
-        """Of equal numbers of runs. Only the error within each is kept."""
-        names = [name for name in vars(risks[0]) if name not in ("runs", "target_er")]
-        means = {name: np.mean([vars(each)[name] for each in risks], axis=0) for name in names}
-        means["years_below_lower_error"] /= np.sqrt(len(risks))
-        return cls(runs=risks[0].runs * len(risks), target_er=risks[0].target_er, **means)
-
 
 def block_draws(scenario: Scenario, seed: int, block: int) -> Draws:
     """The draws for one block of runs, which depend only on the seed and the block's number."""
@@ -63,6 +55,7 @@ def simulate(
     *,
     targets: ArrayLike,
     capacities: ArrayLike | None = None,
+    multipliers: ArrayLike = 1.0,
     runs: int,
     seed: int,
     threads: int | None = None,
@@ -70,20 +63,22 @@ def simulate(
 ) -> Risk:
     """Project a scenario `runs` times at each step, as NOAA's VRAP does (Ford et al. 2007).
 
-    `targets` are exploitation rates, from 0 to 1, and `capacities` are values of `b`, in fish. They
-    broadcast to (steps,), and every step meets the same random draws. The result depends on the
-    seed, and not on `threads`. `progress` is told the share that is done. Raises OverflowError if
-    the population grows without limit.
+    `targets` are exploitation rates, from 0 to 1; `capacities` are values of `b`, in fish; and
+    `multipliers` act on all recruits. They broadcast to (steps,), and every step meets the same
+    random draws. The result depends on the seed, and not on `threads`. `progress` is told the share
+    that is done. Raises OverflowError if the population grows without limit.
     """
     if not 1 <= thresholds.years_averaged <= min(scenario.years, MOST_YEARS_AVERAGED):
         raise ValueError("The years averaged must fit within the projection.")
     recruitment = scenario.recruitment
-    target_er, b = np.broadcast_arrays(
+    target_er, b, multiplier = np.broadcast_arrays(
         np.atleast_1d(np.asarray(targets, float)),
         np.asarray(recruitment.b if capacities is None else capacities, float),
+        multipliers,
     )
     # VRAP works this share out once, at the first capacity.
-    steps = np.column_stack([target_er, b, np.full(len(b), share_at_qet(recruitment, b[0]))])
+    shares = np.full(len(b), share_at_qet(recruitment, b[0]))
+    steps = np.column_stack([target_er, b, shares, multiplier])
     lower_and_qet = np.column_stack([thresholds.lower, thresholds.qet]).astype(float)
     inputs = kernel_inputs(scenario)
     blocks = -(-runs // BLOCK_RUNS)

@@ -7,7 +7,14 @@ from xlpva.models.compiler import compiled, inlined
 from xlpva.models.elementwise import larger, smaller
 from xlpva.models.projection.draws import Draws
 from xlpva.models.projection.fishing_scale import Pieces
-from xlpva.models.projection.kernel import BLOCK_RUNS, Rates, Rules, empty_paths, project_block
+from xlpva.models.projection.kernel import (
+    BLOCK_RUNS,
+    Rates,
+    Rules,
+    Step,
+    empty_paths,
+    project_block,
+)
 
 # Columns of the totals. The last three repeat for each lower threshold.
 CALENDAR_RATE, BROOD_RATE, AEQ_MORTALITY, FIRST_YEAR, LAST_YEAR, ABOVE_UPPER = range(6)
@@ -27,7 +34,7 @@ def tally_block(
     years_averaged: int,
     runs: int,
 ) -> Floats:
-    """Total the block's first `runs` runs at each step: a row of target, b and share at QET."""
+    """Total the block's first `runs` runs at each step: a row of the fields of `Step`."""
     years = draws.recruitment.shape[0]
     paths = empty_paths(years)
     spawners = paths.spawners
@@ -36,9 +43,8 @@ def tally_block(
     first_whole_brood = len(rates.abundance) - 1
     upper_product = upper ** float(years_averaged)
     for step in range(len(steps)):
-        project_block(
-            rates, pieces, rules, draws, steps[step, 0], steps[step, 1], steps[step, 2], paths
-        )
+        row = steps[step]
+        project_block(rates, pieces, rules, draws, Step(row[0], row[1], row[2], row[3]), paths)
         total = totals[step]
         total[CALENDAR_RATE] = _sum(paths.calendar_rate, 0, years, runs, by_run)
         total[BROOD_RATE] = _sum(paths.brood_rate, first_whole_brood, years, runs, by_run)

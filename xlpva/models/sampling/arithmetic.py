@@ -50,5 +50,3 @@ def log(value: float) -> float:
 @repeatable
 def logistic(log_odds: float) -> float:
     return 1 / (1 + exp(-log_odds))
-
-

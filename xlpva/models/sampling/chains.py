@@ -5,7 +5,6 @@ from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 import numpy as np
-from numpy.random import Generator
 
 from xlpva.models.arrays import Floats
 from xlpva.models.compiler import by_address

@@ -56,7 +56,7 @@ def convergence_of(watched: Floats, divergences: int) -> Convergence:
             return np.inf, 0.0
         ordered = np.sort(values, axis=None)
         ranks = sum(np.searchsorted(ordered, values, side) for side in ("left", "right")) / 2
-        return chain_diagnostics(ndtri(ranks / values.size))
+        return chain_diagnostics(np.asarray(ndtri(ranks / values.size)))
 
     r_hats, effective = np.transpose([checked(each) for each in np.moveaxis(watched, -1, 0)])
     return Convergence(

@@ -1,1 +1,1 @@
-"""A population's true spawners and recruits, estimated together with its curve from noisy records."""
+"""A population's true spawners and recruits, estimated with its curve from a noisy record."""

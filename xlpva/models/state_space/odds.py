@@ -17,7 +17,7 @@ _HIGHEST_RATE = 0.999
 
 
 def log_variance(cv: Floats) -> Floats:
-    return np.log1p(np.maximum(cv, LEAST_CV) ** 2)
+    return np.asarray(np.log1p(np.maximum(cv, LEAST_CV) ** 2))
 
 
 @dataclass
@@ -63,12 +63,14 @@ def fishing_odds(record: Record, errors: Errors) -> tuple[Floats, Integers, Inte
 
     by_year = np.where(is_year_missing, spread, np.sqrt(log_variance(record.catch_cv)))
     by_year[(record.catch > 0) & ~is_year_missing] = _SET_BY_CATCH
-    is_own = is_missing & (record.by_brood(is_year_missing * 1.0) == 0)
+    is_own = is_missing & (record.by_brood(is_year_missing.astype(np.float64)) == 0)
     # The recruits of a brood with no known parents are free enough to take up any error.
     is_own[: record.earlier_broods] = False
     year_places = errors.added(by_year, ((overall > 0) & in_year).any(axis=(1, 2)))
     brood_places = errors.added(np.full(len(is_own), spread), (is_own & (overall > 0)).any(axis=1))
-    places = np.nan_to_num(record.by_brood(year_places * 1.0), nan=NO_ERROR).astype(np.int64)
+    places = np.nan_to_num(record.by_brood(year_places.astype(np.float64)), nan=NO_ERROR).astype(
+        np.int64
+    )
     return odds, np.where(is_own, brood_places[:, None], places), year_places
 
 

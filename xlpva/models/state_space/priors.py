@@ -37,14 +37,14 @@ class Priors:
     effect_deviation: float
     """Of a normal prior for the effect on log recruits of one standard deviation of a covariate."""
     productivity_drift: float
-    """Of a half-normal prior for the yearly step in log productivity. 0 holds productivity still."""
+    """Of a half-normal prior for the yearly step in log productivity. 0 holds it still."""
     curves: tuple[Curve, ...] = CURVES
     """They are equally likely."""
 
     def bells(self, mean_recruits: float) -> Floats:
         """The limits of the four bell-shaped priors, (4, 2). The first three are logs."""
         greatest = np.multiply(self.recruit_limits, mean_recruits)
-        logs = np.log([self.productivity_limits, greatest, self.error_limits])
+        logs = np.log(np.array([self.productivity_limits, greatest, self.error_limits]))
         return np.vstack([logs, self.autocorrelation_limits])
 
 
@@ -52,4 +52,4 @@ def log_bell(values: Floats, limits: Floats) -> Floats:
     """The log density of a bell-shaped prior, less a constant."""
     share = (values - limits[0]) / (limits[1] - limits[0])
     with np.errstate(divide="ignore"):
-        return (BELL - 1) * np.log(np.maximum(share * (1 - share), 0))
+        return np.asarray((BELL - 1) * np.log(np.maximum(share * (1 - share), 0)))

@@ -48,7 +48,12 @@ class Record:
     def return_years(self) -> Integers:
         """(broods, ages): the year's place in the record, which may lie outside it."""
         broods, ages = self.mortality.terminal.shape
-        return np.arange(broods)[:, None] + np.arange(ages) - (ages - 1)
+        return np.asarray(np.arange(broods)[:, None] + np.arange(ages) - (ages - 1))
+
+    @property
+    def has_returned(self) -> Flags:
+        """By year of spawning: whether the brood has reached its oldest age."""
+        return np.asarray(self.return_years[self.earlier_broods :, -1] < len(self.spawners))
 
     @property
     def covariate_moments(self) -> tuple[Floats, Floats]:

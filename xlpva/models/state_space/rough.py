@@ -43,7 +43,9 @@ def rough_cohorts(
     maturation = np.clip(cohorts.maturation_or_mean, 1e-4, 1 - 1e-4)
     aged = np.nan_to_num(record.by_brood(shares * sizes))
     older = aged @ np.tri(len(usual), k=-1)
-    variance = ratio(aged + older, aged * older) + _COUNTS_INVOLVED * record.by_brood(count_variance)
+    variance = ratio(aged + older, aged * older) + _COUNTS_INVOLVED * record.by_brood(
+        count_variance
+    )
     return RoughCohorts(
         np.log(cohorts.recruits), np.log(maturation / (1 - maturation)), np.nan_to_num(1 / variance)
     )

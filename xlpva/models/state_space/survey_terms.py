@@ -36,7 +36,10 @@ def compare_with_surveys(
         log_total, fishing = log(year.natural * (1 + year.odds)), errors[year.catch_error]
         miscount, miscatch = year.log_count - log_total, year.log_catch - log_total - fishing.value
         to_count, to_catch = miscount * year.count_precision, miscatch * year.catch_precision
-        likelihood, to_log_total = -(to_count * miscount + to_catch * miscatch) / 2, to_count + to_catch
+        likelihood, to_log_total = (
+            -(to_count * miscount + to_catch * miscatch) / 2,
+            to_count + to_catch,
+        )
         fishing.slope += to_catch
         to_odds = to_log_total * year.odds / (1 + year.odds)
         to_odds += year.to_log_parents * (1 - year.natural_parents / year.parents)

@@ -4,11 +4,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from xlpva.analyses.ap_workbook.history import History
+from xlpva.analyses.ap_workbook.history import History, TooFewBroodsError
 from xlpva.analyses.ap_workbook.populations import Population
 from xlpva.analyses.common.analysis import Messages
 from xlpva.analyses.common.model_names import COVARIATE_LABELS, COVARIATE_SETS
-from xlpva.analyses.rer.settings import SearchSettings
+from xlpva.analyses.rer.settings.search import SearchSettings
 from xlpva.cautions import Caution
 from xlpva.errors import InputError, Problem
 from xlpva.models.arrays import Flags
@@ -67,7 +67,7 @@ def observations_of(
             messages.warn(name, Caution("years with no fish left out", text))
     observations = observations.without(none_seen | none_expected)
     if len(observations.years) < fewest_years(()):
-        raise InputError([_too_few(population, observations, bool(first or last))])
+        raise TooFewBroodsError([_too_few(population, observations, bool(first or last))])
     return observations
 
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -10,16 +11,25 @@ from xlpva.analyses.ap_workbook.history import History
 from xlpva.analyses.common.model_names import COVARIATE_LABELS
 from xlpva.analyses.projection import options
 from xlpva.analyses.rer.inputs.study import Study
+from xlpva.analyses.rer.inputs.subject import Subject
+from xlpva.models.arrays import Floats
 from xlpva.models.covariates import Covariate
 from xlpva.models.curves import recruits, spawners_at_msy
 from xlpva.models.fitting.fit import Fit
 from xlpva.models.projection.scenario import Depensation, Effect, Recruitment, Stock, Thresholds
-from xlpva.models.variation import Autocorrelated, Cycle, Lognormal, Trend, gamma_matched_to
+from xlpva.models.variation import (
+    Autocorrelated,
+    Cycle,
+    Future,
+    Lognormal,
+    Replay,
+    gamma_matched_to,
+)
 from xlpva.phrases import spans
 
 STARTING_BROODS = 3
 # Only its evenness matters, as the projection scales a pattern to each target rate.
-_EVEN_PATTERN = 0.1
+EVEN_PATTERN = 0.1
 
 
 def recent_stock(study: Study) -> Stock:
@@ -27,20 +37,16 @@ def recent_stock(study: Study) -> Stock:
     mortality, natural = history.mortality, history.natural_mortality
     after_deaths = history.cohorts.abundance[history.complete][-STARTING_BROODS:].mean(axis=0)
     abundance = after_deaths / (1 - mortality.natural)
-    if given := study.settings.starting_abundance:
-        if len(given) != len(abundance):
-            what = f"Starting abundance has {len(given)} values, for ages {spans(history.ages)}."
-            raise study.failure(what, "Give one for each age.")
-        abundance = np.array(given)
+    given = starting_abundance(study, natural)
     maturation = history.cohorts.mean_maturation
     preterminal, terminal, prespawn = (
         rates[-RECENT_BROODS:].mean(axis=0)
         for rates in (mortality.preterminal, mortality.terminal, mortality.prespawn)
     )
     if not has_harvest_pattern(history):
-        terminal = np.full(len(terminal), _EVEN_PATTERN)
+        terminal = np.full(len(terminal), EVEN_PATTERN)
     return Stock(
-        abundance=np.r_[abundance[0] / (1 - natural[0]), abundance],
+        abundance=_from_age_one(abundance, natural) if given is None else given,
         natural_mortality=natural,
         maturation=np.r_[0.0, maturation],
         preterminal=np.r_[0.0, preterminal],
@@ -48,6 +54,20 @@ def recent_stock(study: Study) -> Stock:
         prespawn_mortality=np.r_[0.0, prespawn],
         first_adult_age=history.first_adult_age,
     )
+
+
+def starting_abundance(subject: Subject, natural_mortality: Floats) -> Floats | None:
+    """From age 1, if the setting gives it."""
+    if not (given := subject.settings.starting_abundance):
+        return None
+    if len(given) != len(ages := range(2, len(natural_mortality) + 1)):
+        what = f"Starting abundance has {len(given)} values, for ages {spans(ages)}."
+        raise subject.failure(what, "Give one for each age.")
+    return _from_age_one(np.array(given), natural_mortality)
+
+
+def _from_age_one(abundance: Floats, natural_mortality: Floats) -> Floats:
+    return np.asarray(np.r_[abundance[0] / (1 - natural_mortality[0]), abundance])
 
 
 def has_harvest_pattern(history: History) -> bool:
@@ -65,6 +85,8 @@ def recruitment_of(study: Study, fit: Fit) -> Recruitment:
     lognormal = Lognormal(
         fit.mse_recruits, settings.recruitment_autocorrelation, settings.stationary
     )
+    at_qet = partial(recruits, fit.curve, a=fit.minimum.a, b=fit.minimum.b)
+    depensation = depensation_of(study)
     return Recruitment(
         curve=fit.curve,
         a=fit.minimum.a,
@@ -72,37 +94,42 @@ def recruitment_of(study: Study, fit: Fit) -> Recruitment:
         error=lognormal if fit.covariates else gamma_matched_to(ratios),
         effects=tuple(
             Effect(
-                covariate, coefficient, _future_of(study, covariate), centres.get(covariate, 0.0)
+                covariate,
+                coefficient,
+                classic_future(study, covariate),
+                centres.get(covariate, 0.0),
             )
             for covariate, coefficient in fit.minimum.coefficients.items()
         ),
         smolt_survival=options.smolt_survival_of(settings),
-        depensation=_depensation_of(study, fit),
+        depensation=depensation
+        and depensation.spelt_out(at_qet(depensation.qet) * fit.mean_multiplier),
         adults_only=not study.history.is_counted.all(),
     )
 
 
-def _future_of(study: Study, covariate: Covariate) -> Autocorrelated | Trend | Cycle:
-    past = Autocorrelated.like(
-        study.history.covariates[covariate][:: study.history.spawning.years_apart]
-    )
+def classic_future(study: Study, covariate: Covariate) -> Future:
+    past = study.history.covariates[covariate][:: study.history.spawning.years_apart]
+    return future_of(study, covariate, past)
+
+
+def future_of(
+    subject: Subject, covariate: Covariate, past: Floats, *, faithful: bool = False
+) -> Future:
+    """A `faithful` future is as variable as the past, where VRAP's would be less so."""
     try:
-        future = options.covariate_variation(study.settings, covariate, past)
+        future = options.covariate_variation(subject.settings, covariate, past, faithful=faithful)
     except ValueError as error:
-        raise study.failure(str(error), "Change its mean or its pattern.") from error
+        raise subject.failure(str(error), "Change its mean or its pattern.") from error
     # VRAP's cycle about 1 would be far from the values that the model was fitted to.
     return replace(future, level=future.mean) if isinstance(future, Cycle) else future
 
 
-def _depensation_of(study: Study, fit: Fit) -> Depensation | None:
-    rule = options.depensation_of(study.settings, min(study.qets, default=1))
+def depensation_of(subject: Subject) -> Depensation | None:
+    rule = options.depensation_of(subject.settings, min(subject.qets, default=1))
     if rule and not rule.qet:
-        raise study.failure("Depensation needs a QET above 0.", "Give one, or turn it off.")
-    if rule is None or rule.share_at_qet != 1:
-        return rule
-    # VRAP's own reading of 1 ignores centring, and can raise recruits, so the share is spelt out.
-    expected = recruits(fit.curve, rule.qet, fit.minimum.a, fit.minimum.b) * fit.mean_multiplier
-    return replace(rule, share_at_qet=float(rule.qet / max(expected, rule.qet * (1 + 1e-9))))
+        raise subject.failure("Depensation needs a QET above 0.", "Give one, or turn it off.")
+    return rule
 
 
 def smsy_of(history: History, fit: Fit) -> float:
@@ -112,22 +139,21 @@ def smsy_of(history: History, fit: Fit) -> float:
     return float(spawners_at_msy(fit.curve, fit.minimum.a, fit.minimum.b, multiplier))
 
 
-def whole_generations(study: Study, years: int) -> int:
+def whole_generations(years: int, years_apart: int) -> int:
     """One line of pinks is projected two years at a time, so its spans of years are even."""
-    return years + years % 2 if study.history.spawning.is_one_line else years
+    return years + -years % years_apart
 
 
-def thresholds_of(study: Study, smsy: float) -> Thresholds:
-    upper = study.settings.upper_threshold
-    if upper is None:
-        # Runs are judged on all spawners, so an S_MSY in adults has its jacks added.
-        in_all_ages = smsy / study.history.counted_share
-        upper = max(in_all_ages, float(np.nanmean(study.history.spawning.natural_origin)))
+def thresholds_of(
+    subject: Subject, smsy: float, mean_natural: float, years_apart: int
+) -> Thresholds:
+    """Runs are judged on spawners of all ages, so `smsy` must have any jacks added."""
+    upper = subject.settings.upper_threshold
     return Thresholds(
-        lower=study.lower_thresholds,
-        qet=study.qets,
-        upper=upper,
-        years_averaged=whole_generations(study, study.settings.years_averaged),
+        lower=subject.lower_thresholds,
+        qet=subject.qets,
+        upper=max(smsy, mean_natural) if upper is None else upper,
+        years_averaged=whole_generations(subject.settings.years_averaged, years_apart),
     )
 
 
@@ -135,14 +161,14 @@ def projection_notes(study: Study) -> Iterator[str]:
     history = study.history
     for covariate in history.covariates:
         if any(covariate in each for each in study.covariate_sets):
-            future = _future_of(study, covariate)
+            future = classic_future(study, covariate)
             drawn = "its logarithm" if covariate == "flow" and study.settings.log_flow else "it"
             yield f"Models with {COVARIATE_LABELS[covariate]} draw {drawn} {_in_words(future)}"
     if history.spawning.is_one_line:
         yield (
             "It spawns every other year, so its risks are over its own generations: "
-            f"{whole_generations(study, study.settings.years) // 2} of them, of which the last "
-            f"{whole_generations(study, study.settings.years_averaged) // 2} are averaged."
+            f"{whole_generations(study.settings.years, 2) // 2} of them, of which the last "
+            f"{whole_generations(study.settings.years_averaged, 2) // 2} are averaged."
         )
     if history.counted_share < 1 and study.settings.upper_threshold is None:
         yield (
@@ -151,13 +177,20 @@ def projection_notes(study: Study) -> Iterator[str]:
         )
 
 
-def _in_words(future: Autocorrelated | Trend | Cycle) -> str:
+def _in_words(future: Future) -> str:
+    if isinstance(future, Replay):
+        return f"by replaying the record's {len(future.values)} values, from a random one."
+    if isinstance(future, Lognormal):
+        return (
+            f"from a lognormal with median {future.median:.3g}, whose logs have standard "
+            f"deviation {np.sqrt(future.variance):.3g} and lag-1 correlation {future.rho:.2f}."
+        )
     if not isinstance(future, Autocorrelated):
         pattern = type(future).__name__.lower()
         return f"from a gamma with CV {future.cv:.3g}, and a {pattern} from mean {future.mean:.3g}."
     narrowing = (
         f" VRAP's blending of years leaves {future.share_of_spread:.0%} of that spread, and less "
-        "spread means less risk; the Stationary setting keeps it all."
+        "spread means less risk; the lognormal and replay patterns keep it all."
     )
     return (
         f"from a {'normal' if future.signed else 'gamma'} with mean {future.mean:.3g}, standard "

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
+import numpy as np
 from numpy.typing import ArrayLike
 
 from xlpva.analyses.projection.options import breakpoint_of
@@ -11,7 +12,7 @@ from xlpva.analyses.rer.results.fitted import Model
 from xlpva.analyses.rer.results.scenarios import thresholds_of, whole_generations
 from xlpva.models.projection.scenario import Scenario, Stock, Thresholds
 from xlpva.models.projection.simulate import Risk, simulate
-from xlpva.models.rer import Rer, find_rer, rate_grid
+from xlpva.models.rer import Rer, find_rer
 from xlpva.models.variation import Variation
 
 
@@ -60,16 +61,21 @@ def search_models(
 def _search(
     model: Model, stock: Stock, management_error: Variation, progress: Callable[[float], None]
 ) -> Search:
-    settings = model.study.settings
+    study, settings = model.study, model.study.settings
+    spawning = study.history.spawning
     scenario = Scenario(
         stock=stock,
         recruitment=model.recruitment,
         management_error=management_error,
         breakpoint=breakpoint_of(settings),
-        years=whole_generations(model.study, settings.years),
-        years_per_draw=model.study.history.spawning.years_apart,
+        years=whole_generations(settings.years, spawning.years_apart),
+        years_per_draw=spawning.years_apart,
     )
-    thresholds = thresholds_of(model.study, model.smsy)
+    smsy, mean = (
+        model.smsy / study.history.counted_share,
+        float(np.nanmean(spawning.natural_origin)),
+    )
+    thresholds = thresholds_of(study, smsy, mean, spawning.years_apart)
 
     def stepped(targets: ArrayLike, capacities: ArrayLike | None = None) -> Risk:
         try:
@@ -88,7 +94,7 @@ def _search(
             raise model.study.failure(what, "Leave that curve or covariate out.") from error
 
     risk, rate = (
-        stepped(rate_grid(settings.highest_rate, settings.rate_step)),
+        stepped(settings.rates),
         settings.capacity_rate,
     )
     capacities = model.recruitment.b * settings.capacity_multiples

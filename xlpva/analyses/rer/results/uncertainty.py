@@ -1,100 +1,178 @@
-"""The RER over draws from every model's posterior, each model weighted by its support."""
+"""The RER over draws from the state-space model's posterior."""
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 import numpy as np
 
-from xlpva.analyses.rer.results.searches import PopulationSearches
-from xlpva.models.arrays import Floats
+from xlpva.analyses.rer.inputs.record import StateSpaceStudy
+from xlpva.analyses.rer.results.draw_scenarios import draw_scenarios
+from xlpva.analyses.rer.results.posteriors import Estimate
+from xlpva.analyses.rer.results.scenarios import thresholds_of
+from xlpva.analyses.rer.results.searches import Search
+from xlpva.models.arrays import Floats, Integers
 from xlpva.models.parallel import each_in_parallel
-from xlpva.models.posterior.dynamic_model import DynamicPosterior, dynamic_posterior, whitening_for
-from xlpva.models.posterior.model_averaging import UncertainRer, averaged_draws, judge_draws
-from xlpva.models.posterior.priors import Normal, Priors
-from xlpva.models.projection.scenario import Recruitment
+from xlpva.models.projection.scenario import Thresholds
 from xlpva.models.projection.simulate import Risk, simulate
-from xlpva.models.variation import Lognormal
+from xlpva.models.projection.yearly import spawner_paths
+from xlpva.models.rer import Rer, find_rer
+from xlpva.models.state_space.posterior import Posterior
+from xlpva.models.state_space.reweighting import weights_under_other_priors
+from xlpva.models.uncertain_rer import DrawRisks, UncertainRer, uncertain_rer
+from xlpva.models.variation import Variation
+from xlpva.report.plotting import PERCENTILES
 
-INTERVAL = (0.1, 0.9)
+_FAN_DRAWS, _RATES_IN_OTHER_PERIOD = 100, 11
+
+
+@dataclass(frozen=True, kw_only=True)
+class DrawSearch:
+    """Its lists have an entry for each lower threshold."""
+
+    risk: Risk
+    """Of all draws' runs together."""
+    rers: list[UncertainRer]
+    other_period: list[Rer]
+    """At the productivity that the setting did not choose: the present, or the whole record's."""
+    proposed_rates: list[float]
+    proposed_chances: list[float]
+    under_other_priors: Floats
+    """(parameters, 2): the RER at the highest lower threshold, with each prior lower and higher."""
+    future: Floats
+    """(PERCENTILES, years): spawners, when fished at the RER of that threshold."""
 
 
 @dataclass(frozen=True, kw_only=True)
 class Uncertainty:
-    outcome: PopulationSearches
-    priors: Priors
-    posteriors: list[DynamicPosterior]
-    """One for each of the population's searches."""
-    weights: Floats
-    """Of those models. They add up to 1."""
-    drawn: list[Recruitment]
-    risk: Risk
-    thresholds: list[UncertainRer]
+    estimate: Estimate
+    thresholds: Thresholds
+    classic: list[Rer] | None
+    search: DrawSearch | None
+    """None unless the chains converged."""
+    alone: list[UncertainRer] | None
+    """Outside its pool, if it has one."""
 
     @property
-    def points(self) -> Floats:
-        """From every model's draws, in proportion to its weight."""
-        shares = zip(self.posteriors, self.weights, strict=True)
-        return np.vstack([each.points[: round(share * len(each.points))] for each, share in shares])
+    def study(self) -> StateSpaceStudy:
+        return self.estimate.study
+
+    @property
+    def strictest(self) -> int:
+        return int(np.argmax(self.thresholds.lower))
 
 
-def _priors(outcome: PopulationSearches) -> Priors:
-    settings, observations = outcome.study.settings, outcome.study.observations
-    mean_recruits = np.nanmean(observations.recruits[observations.fitted_broods])
-    low, high = np.log(np.array(settings.recruit_limits) * mean_recruits)
-    return Priors(
-        productivity_limits=settings.productivity_limits,
-        density_dependence_limits=(low, high),
-        coefficients=Normal(0, settings.effect_deviation),
+def uncertainty_of(
+    estimate: Estimate,
+    classic: Search | None,
+    management_error: Variation,
+    progress: Callable[[float], None],
+) -> Uncertainty:
+    """Every draw is judged by the same thresholds, which are the classic RER's if there is one."""
+    study = estimate.study
+    found = Uncertainty(
+        estimate=estimate,
+        thresholds=classic.thresholds if classic else _thresholds(estimate),
+        classic=classic.rers if classic else None,
+        search=None,
+        alone=None,
     )
-
-
-def uncertainty_of(outcome: PopulationSearches, progress: Callable[[float], None]) -> Uncertainty:
-    """Every draw is judged by the selected model's thresholds, so that their risks add up."""
-    study, selected, priors = outcome.study, outcome.selected, _priors(outcome)
-    settings, rates = study.settings, selected.risk.target_er
-    whitening = whitening_for(study.observations, selected.model.fit)
-    posteriors = each_in_parallel(
-        lambda fit: dynamic_posterior(
-            study.observations,
-            fit.curve,
-            fit.covariates,
-            whitening,
-            priors,
-            np.random.default_rng(settings.seed),
-        ),
-        [search.model.fit for search in outcome.searches],
-        settings.threads,
-    )
-    count = settings.parameter_draws
-    error = Lognormal(0, settings.recruitment_autocorrelation, settings.stationary)
-    fitted = [search.model.recruitment for search in outcome.searches]
-    weights, drawn = averaged_draws(posteriors, fitted, error, count)
-    given = settings.proposed_rate
-    proposed = [rer.rate if given is None else given for rer in selected.rers]
-    targets = np.union1d(rates, proposed)
-
-    def projected(draw: int) -> Risk:
-        return simulate(
-            replace(selected.scenario, recruitment=drawn[draw]),
-            selected.thresholds,
-            targets=targets,
-            runs=settings.runs_per_draw,
-            seed=settings.seed * count + draw,
-            threads=1,
-        )
-
+    if not estimate.has_converged:
+        return found
     try:
-        risks = each_in_parallel(projected, range(count), settings.threads, progress)
+        search = _search(found, estimate.posterior, management_error, progress)
+        alone = (
+            _search(found, estimate.alone, management_error, lambda _: None)
+            if estimate.alone
+            else None
+        )
     except OverflowError as error:
         what = "A plausible curve grows without limit when projected."
         raise study.failure(what, "Check the future covariates, or narrow the priors.") from error
-    pooled, thresholds = judge_draws(risks, np.isin(targets, rates), settings.criteria, proposed)
-    return Uncertainty(
-        outcome=outcome,
-        priors=priors,
-        posteriors=posteriors,
-        weights=weights,
-        drawn=drawn,
-        risk=pooled,
-        thresholds=thresholds,
+    return replace(found, search=search, alone=alone.rers if alone else None)
+
+
+def _thresholds(estimate: Estimate) -> Thresholds:
+    study, draws = estimate.study, estimate.posterior.draws
+    counted_share = (study.record.age_samples @ study.record.is_parent).sum()
+    counted_share /= study.record.age_samples.sum()
+    smsy = float(np.median(estimate.at_msy[0]) / counted_share)
+    return thresholds_of(
+        study, smsy, float(np.median(draws.natural, axis=0).mean()), study.years_apart
     )
+
+
+def _search(
+    found: Uncertainty,
+    posterior: Posterior,
+    management_error: Variation,
+    progress: Callable[[float], None],
+) -> DrawSearch:
+    settings, thresholds = found.study.settings, found.thresholds
+    draws, criteria = posterior.draws.thinned(settings.parameter_draws), settings.criteria
+    scenarios, rates = draw_scenarios(found.study, draws, management_error), settings.rates
+    proposed = [each.rate for each in found.classic or ()]
+    if settings.proposed_rate is not None:
+        proposed = [settings.proposed_rate] * len(thresholds.lower)
+    targets = np.union1d(rates, proposed)
+    periods = np.column_stack([np.exp(draws.levels[:, -1]), np.ones(len(draws))])
+    periods = periods if settings.productivity_period == "present" else periods[:, ::-1]
+    # What the other period changes is smooth in the rate, so a few rates show it.
+    few = np.unique(np.linspace(0, len(rates) - 1, _RATES_IN_OTHER_PERIOD).round().astype(int))
+
+    def seed_of(draw: int) -> int:
+        return settings.seed * len(draws) + draw
+
+    def projected(draw: int) -> Risk:
+        return simulate(
+            scenarios[draw],
+            thresholds,
+            targets=np.r_[targets, rates[few]],
+            multipliers=np.repeat(periods[draw], (len(targets), len(few))),
+            runs=settings.runs_per_draw,
+            seed=seed_of(draw),
+            threads=1,
+        )
+
+    every = DrawRisks.of(each_in_parallel(projected, range(len(draws)), settings.threads, progress))
+    chosen = every.at(slice(len(targets)))
+    on_grid = chosen.at(np.isin(targets, rates))
+    other = _filled_in(every.at(slice(len(targets), None)).pooled(), few, on_grid.pooled())
+    places = range(len(thresholds.lower))
+    rers = [uncertain_rer(on_grid, criteria, place) for place in places]
+    proposed = proposed or [each.rer.rate for each in rers]
+
+    def under_other_priors(parameter: int) -> list[float]:
+        both = weights_under_other_priors(
+            draws.parameters[:, parameter], posterior.limits, parameter
+        )
+        return [find_rer(on_grid.pooled(each), criteria, found.strictest).rate for each in both]
+
+    paths = [
+        spawner_paths(
+            scenarios[draw], rers[found.strictest].rer.rate, periods[draw, 0], seed_of(draw)
+        )
+        for draw in range(0, len(draws), -(-len(draws) // _FAN_DRAWS))
+    ]
+    return DrawSearch(
+        risk=on_grid.pooled(),
+        rers=rers,
+        other_period=[find_rer(other, criteria, place) for place in places],
+        proposed_rates=proposed,
+        proposed_chances=[
+            float(chosen.passes(criteria, place)[:, targets == proposed[place]].mean())
+            for place in places
+        ],
+        under_other_priors=np.array([*map(under_other_priors, range(len(posterior.limits)))]),
+        future=np.percentile(np.hstack(paths), PERCENTILES, axis=1),
+    )
+
+
+def _filled_in(sparse: Risk, steps: Integers, like: Risk) -> Risk:
+    """Both risks at all of `like`'s rates, from their differences from it at these `steps`."""
+
+    def whole(known: Floats, pattern: Floats) -> Floats:
+        return pattern + np.interp(like.target_er, sparse.target_er, known - pattern[steps])
+
+    below = map(whole, sparse.p_years_below_lower, like.p_years_below_lower)
+    above = whole(sparse.p_above_upper, like.p_above_upper)
+    return replace(like, p_years_below_lower=np.array(list(below)), p_above_upper=above)

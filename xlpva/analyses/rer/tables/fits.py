@@ -5,7 +5,7 @@ from typing import Any
 
 from xlpva.analyses.common.model_names import CURVES, MODEL_FIELDS, describe, model_names
 from xlpva.analyses.rer.results.fitted import Model
-from xlpva.analyses.rer.wording import fit_cautions
+from xlpva.analyses.rer.wording.classic import fit_cautions
 from xlpva.cautions import topics_of
 from xlpva.phrases import spans
 from xlpva.report.common_tables import CAUTIONS, SELECTED
@@ -82,7 +82,7 @@ def fits_table(models: Sequence[Model]) -> ResultTable:
             "supported. A parameter given in words has no upper bound in the data."
             + (
                 " The covariates are centred on their means."
-                if models[0].study.settings.centre_covariates
+                if any(each.study.settings.centre_covariates for each in models)
                 else ""
             )
         ),

@@ -1,42 +1,33 @@
 """The result tables of the RER search."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from xlpva.analyses.ap_workbook.harvest_rates import RECENT_BROODS
-from xlpva.analyses.ap_workbook.status import hatchery_share, recent_fishing
-from xlpva.analyses.common.long_runs import RECENT_YEARS
 from xlpva.analyses.common.model_names import MODEL_FIELDS
 from xlpva.analyses.projection.capacity import capacity_rows, capacity_table
 from xlpva.analyses.projection.cautions import search_cautions
 from xlpva.analyses.projection.risk_columns import (
     rer_columns,
     rer_fields,
-    rer_in_words,
     risk_fields,
     risk_rows,
 )
 from xlpva.analyses.rer.results.scenarios import STARTING_BROODS
 from xlpva.analyses.rer.results.searches import PopulationSearches, Search
-from xlpva.analyses.rer.results.uncertainty import Uncertainty
-from xlpva.analyses.rer.settings import SearchSettings
+from xlpva.analyses.rer.settings.search import SearchSettings
 from xlpva.analyses.rer.tables.fits import model_columns
-from xlpva.analyses.rer.tables.uncertainty import uncertainty_fields, uncertainty_rows
-from xlpva.analyses.rer.wording import fit_cautions
+from xlpva.analyses.rer.wording.classic import fit_cautions
 from xlpva.cautions import topics_of
 from xlpva.models.projection.simulate import Risk
-from xlpva.report.common_tables import CAUTIONS, POPULATION, SELECTED, WARNINGS, warnings_about
-from xlpva.report.report import FISH, SHARE, Field, Note, Prominence, ResultTable, records, rows_of
+from xlpva.report.common_tables import CAUTIONS, POPULATION, SELECTED
+from xlpva.report.report import FISH, SHARE, Field, ResultTable, records, rows_of
 
 
-def rate_style(settings: SearchSettings) -> str:
-    return "0.00" if round(settings.rate_step, 2) == settings.rate_step else "0.000"
-
-
-def _rer_rows(search: Search) -> Iterator[dict[str, Any]]:
+def rer_rows(search: Search) -> Iterator[dict[str, Any]]:
     model = search.model
     for index, rer in enumerate(search.rers):
         cautions = (*search_cautions(rer), *fit_cautions(model))
@@ -51,93 +42,16 @@ def _rer_rows(search: Search) -> Iterator[dict[str, Any]]:
         )
 
 
-def summary_table(
-    names: Sequence[str],
-    outcomes: Sequence[PopulationSearches],
-    uncertainties: Mapping[str, Uncertainty],
-    settings: SearchSettings,
-    notes: Sequence[Note],
-) -> ResultTable:
-    """Every population in `names` has a row, whether or not it could be analysed."""
-    fishing, rivals = "Exploitation of recent broods", "Rival models"
-    fields = [
-        POPULATION,
-        *rer_fields(rate_style(settings)),
-        *(
-            each
-            if uncertainties
-            else replace(each, on_sheet=False, prominence=Prominence.NEVER, optional=True)
-            for each in uncertainty_fields(rate_style(settings))
-        ),
-        Field("model", "Selected model", prominence=Prominence.IF_ROOM),
-        Field("curve", "Curve", on_sheet=False),
-        Field("covariates", "Covariates", on_sheet=False),
-        Field("supported_rer_low", "Lowest RER", rate_style(settings), rivals),
-        Field("supported_rer_high", "Highest RER", rate_style(settings), rivals),
-        Field(
-            "recent_exploitation_rate", "Recent rate", "0.00", fishing, prominence=Prominence.ALWAYS
-        ),
-        Field("latest_exploitation_rate", "Latest rate", "0.00", fishing),
-        Field("recent_broods", "Broods", band=fishing),
-        Field("hatchery_share", f"Hatchery share, last {RECENT_YEARS} years", "0%"),
-        WARNINGS,
-        Field("stratum", "Stratum", on_sheet=False),
-    ]
-    by_name = {outcome.study.name: outcome for outcome in outcomes}
-    rows = (
-        row
-        for name in names
-        for row in (
-            _summary_rows(by_name[name], uncertainties.get(name), notes)
-            if name in by_name
-            else [{"population": name}]
-        )
-    )
-    return ResultTable(
-        name="summary",
-        sheet="Summary",
-        title="Rebuilding exploitation rates",
-        description=(
-            f"{rer_in_words(settings)} It takes the selected model as true: the Monte Carlo "
-            "interval covers chance in the simulation only. Rival models are those that fit about "
-            "as well (within 2 of the best AIC)."
-        ),
-        fields=fields,
-        records=records(fields, rows),
-    )
-
-
-def _summary_rows(
-    outcome: PopulationSearches, uncertainty: Uncertainty | None, notes: Sequence[Note]
-) -> Iterator[dict[str, Any]]:
-    history = outcome.study.history
-    recent = recent_fishing(history)
-    uncertain = list(uncertainty_rows(uncertainty)) if uncertainty else []
-    for index, row in enumerate(_rer_rows(outcome.selected)):
-        row |= uncertain[index] if uncertain else {}
-        low, high = outcome.supported_range(index)
-        yield row | {
-            "supported_rer_low": low,
-            "supported_rer_high": high,
-            "recent_exploitation_rate": recent.mean,
-            "latest_exploitation_rate": recent.latest,
-            "recent_broods": recent.broods or None,
-            "hatchery_share": hatchery_share(history, RECENT_YEARS),
-            "warnings": warnings_about(history.name, notes),
-            "stratum": outcome.study.population.row.get("stratum"),
-        }
-
-
 def rer_table(outcomes: Sequence[PopulationSearches], settings: SearchSettings) -> ResultTable:
     fields = [
         *MODEL_FIELDS,
         SELECTED,
         Field("delta_aic", "AIC above the best", "0.0"),
-        *rer_fields(rate_style(settings)),
+        *rer_fields(settings.rate_style),
         Field("qet", "QET", FISH),
         CAUTIONS,
     ]
-    rows = (row for each in outcomes for search in each.searches for row in _rer_rows(search))
+    rows = (row for each in outcomes for search in each.searches for row in rer_rows(search))
     return ResultTable(
         name="rer",
         sheet="RER by model",
@@ -168,7 +82,7 @@ def risk_table(outcomes: Sequence[PopulationSearches], settings: SearchSettings)
             "The whole risk curve for each model. The selected model is shaded. Realised rates "
             "differ from the target through management error."
         ),
-        fields=[*MODEL_FIELDS, SELECTED, *risk_fields(rate_style(settings))],
+        fields=[*MODEL_FIELDS, SELECTED, *risk_fields(settings.rate_style)],
         records=[],
         frozen_columns=3,
         emphasis=lambda record: record["selected"],

@@ -47,7 +47,7 @@ def status_row(estimate: ReconstructedPopulation) -> dict[str, Any]:
         "minimum_abundance": minimum,
         "meets_minimum": minimum and round(recent, 6) >= minimum,
         "overall_geometric_mean": np.exp(np.nanmean(logs)),
-        "hatchery_share": hatchery_share(history, settings.recent_years),
+        "hatchery_share": hatchery_share(history.spawning, settings.recent_years),
         "trend": trend,
         "trend_low": low,
         "trend_high": high,

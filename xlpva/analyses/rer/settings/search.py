@@ -1,7 +1,7 @@
-"""The RER analysis's settings. The defaults are those of Ford et al. (2007)."""
+"""The settings of the fits and the search. The defaults are those of Ford et al. (2007)."""
 
 from collections.abc import Iterator
-from typing import Any, ClassVar
+from typing import ClassVar
 
 from xlpva.analyses.ap_workbook.layout import THRESHOLD, THRESHOLDS
 from xlpva.analyses.ap_workbook.settings import COHORTS, CohortSettings, qets
@@ -13,78 +13,13 @@ from xlpva.analyses.projection.settings import (
     RISK,
     ProjectionSettings,
 )
+from xlpva.analyses.rer.settings.uncertainty import UncertaintySettings
 from xlpva.models.arrays import Floats
 from xlpva.models.rer import rate_grid
-from xlpva.tables.kinds import FISH, RATE, YEAR, Choice, ListOf, Number, YesOrNo, whole_number
-from xlpva.tables.settings import Conflict, Settings, setting
+from xlpva.tables.kinds import FISH, RATE, YEAR, Choice, ListOf, Number, YesOrNo
+from xlpva.tables.settings import Conflict, setting
 
-SECTION = "Parameter uncertainty"
-_ALL_BUT_THE_SWITCH = (
-    *("proposed_rate", "parameter_draws", "runs_per_draw"),
-    *("productivity_limits", "recruit_limits", "effect_deviation"),
-)
 _FIT = "Spawner-recruit models"
-
-
-def _limits(default: tuple[float, float], label: str, note: str) -> Any:
-    kind = ListOf(Number(0.01, 1e4), distinct=False)
-    return setting(default, label, kind, f"{note} The prior is flat in logs between them.", SECTION)
-
-
-class UncertaintySettings(Settings):
-    uncertainty: bool = setting(
-        False,
-        "Uncertainty",
-        YesOrNo(),
-        "Yes also finds the RER over many plausible curves, beside the classic one.",
-        SECTION,
-    )
-    proposed_rate: float | None = setting(
-        None,
-        "Proposed rate",
-        RATE,
-        "Gives the chance that this target meets both criteria. Blank for the classic RER.",
-        SECTION,
-    )
-    parameter_draws: int = setting(
-        200,
-        "Parameter draws",
-        whole_number(20, 4000),
-        "The plausible curves to try.",
-        SECTION,
-    )
-    runs_per_draw: int = setting(
-        1000,
-        "Runs per draw",
-        whole_number(100, 100_000),
-        "Simulated futures for each of them.",
-        SECTION,
-    )
-    productivity_limits: tuple[float, float] = _limits(
-        (0.5, 20.0), "Productivity limits", "The lowest and highest, at mean covariates."
-    )
-    recruit_limits: tuple[float, float] = _limits(
-        (0.1, 20.0),
-        "Recruit limits",
-        "For a curve's greatest recruits, as multiples of their mean.",
-    )
-    effect_deviation: float = setting(
-        0.5,
-        "Effect deviation",
-        Number(0.01, 10),
-        "Of a normal prior about 0, for the change in log recruits from one standard deviation of "
-        "a covariate.",
-        SECTION,
-    )
-
-    def conflicts(self) -> Iterator[Conflict]:
-        yield from super().conflicts()
-        yield from self.unless_limits("productivity_limits", "recruit_limits")
-
-    def idle(self) -> Iterator[tuple[str, str]]:
-        yield from super().idle()
-        for name in () if self.uncertainty else _ALL_BUT_THE_SWITCH:
-            yield name, "Uncertainty is off"
 
 
 class SearchSettings(UncertaintySettings, ProjectionSettings):
@@ -187,13 +122,21 @@ class SearchSettings(UncertaintySettings, ProjectionSettings):
     )
 
     @property
+    def rates(self) -> Floats:
+        return rate_grid(self.highest_rate, self.rate_step)
+
+    @property
+    def rate_style(self) -> str:
+        return "0.00" if round(self.rate_step, 2) == self.rate_step else "0.000"
+
+    @property
     def capacity_multiples(self) -> Floats:
         return rate_grid(max(self.highest_capacity, self.capacity_step), self.capacity_step)[1:]
 
     @property
     def step_count(self) -> int:
         capacities = 0 if self.capacity_rate is None else len(self.capacity_multiples)
-        return max(len(rate_grid(self.highest_rate, self.rate_step)), capacities)
+        return max(len(self.rates), capacities)
 
     def idle(self) -> Iterator[tuple[str, str]]:
         yield from super().idle()

@@ -1,4 +1,4 @@
-"""Reasons to distrust an RER, in plain words. No limit here changes a number."""
+"""Reasons to distrust the classic RER."""
 
 from collections.abc import Iterator
 
@@ -8,8 +8,6 @@ from xlpva.analyses.ap_workbook.status import data_cautions, recent_fishing
 from xlpva.analyses.common.cautions import (
     SHORT_RECORD,
     below_replacement,
-    chain_cautions,
-    draws_below_replacement,
     no_effect,
     short_record,
 )
@@ -18,7 +16,7 @@ from xlpva.analyses.projection.cautions import coarseness, search_cautions
 from xlpva.analyses.rer.results.fitted import Model
 from xlpva.analyses.rer.results.scenarios import has_harvest_pattern
 from xlpva.analyses.rer.results.searches import PopulationSearches
-from xlpva.analyses.rer.results.uncertainty import INTERVAL, Uncertainty
+from xlpva.analyses.rer.wording.assumptions import unlike_the_future
 from xlpva.cautions import Caution, Gravity
 from xlpva.models.fitting.fit import Fit
 from xlpva.phrases import counted, listed
@@ -27,18 +25,17 @@ SIGNIFICANCE = 0.05
 WIDE_DISAGREEMENT = 0.1
 INFLATING_ERROR = 2.5
 _FUTURE_PARTS = ("mean", "cv", "parameters")
-_MUCH_HIGHER = 0.05
-_WEIGHTY = 0.01
-_NEAR_THE_LIMIT, _PILED_UP = np.log(1.25), 0.05
 
 
 def population_cautions(outcome: PopulationSearches) -> Iterator[Caution]:
     yield from _data_cautions(outcome)
     search, model = outcome.selected, outcome.selected.model
     yield from (each.about(f"{model.label}, the selected model") for each in fit_cautions(model))
+    yield from unlike_the_future(model)
     settings = outcome.study.settings
     idle = settings.idle_without(model.fit.covariates, "the selected model")
-    yield from map(no_effect, settings.to_no_effect(idle))
+    # The state-space model has every covariate, and so uses these settings.
+    yield from () if settings.uncertainty else map(no_effect, settings.to_no_effect(idle))
     if search.by_capacity:
         yield from capacity_cautions(
             capacity_rows(search.by_capacity, search.thresholds, settings.criteria)
@@ -56,7 +53,7 @@ def population_cautions(outcome: PopulationSearches) -> Iterator[Caution]:
 
 def _data_cautions(outcome: PopulationSearches) -> Iterator[Caution]:
     study = outcome.study
-    yield from data_cautions(study.population, study.history)
+    yield from data_cautions(study.population, study.history.spawning)
     if (years := len(study.observations.years)) < SHORT_RECORD:
         yield short_record(f"Only {years} years were fitted, so the curves are poorly known.")
     if not has_harvest_pattern(study.history):
@@ -160,49 +157,3 @@ def _comparison_cautions(outcome: PopulationSearches, threshold: int) -> Iterato
 def _failed_broods_not_projected(text: str) -> Caution:
     meaning = "No simulated brood fails, though real ones did"
     return Caution("failed broods not projected", text, meaning, Gravity.UNDERMINES_RESULT)
-
-
-def uncertainty_cautions(found: Uncertainty) -> Iterator[Caution]:
-    study = found.outcome.study
-    for search, each, weight in zip(
-        found.outcome.searches, found.posteriors, found.weights, strict=True
-    ):
-        for caution in chain_cautions(each.posterior) if weight > _WEIGHTY else ():
-            yield caution.about(f"{search.model.label}, for the uncertainty")
-    points, (lowest, highest) = found.points, found.priors.box
-    is_near = np.minimum(points - lowest, highest - points) < _NEAR_THE_LIMIT
-    for name, share in zip(("Productivity", "Recruit"), is_near.mean(axis=0), strict=True):
-        if share > _PILED_UP:
-            yield Caution(
-                f"held by the {name.lower()} limits",
-                f"{share:.0%} of plausible curves lie near one of the prior's {name} limits, so "
-                "that shapes the RER with uncertainty. Try others, and see what changes.",
-            )
-    for caution in dict.fromkeys(
-        each for one in found.thresholds for each in search_cautions(one.rer)
-    ):
-        yield Caution(f"with uncertainty, {caution.topic}", f"With uncertainty: {caution.text}")
-    if (share := (points[:, 0] <= 0).mean()) > _PILED_UP:
-        yield draws_below_replacement(
-            f"{share:.0%} of plausible curves are below replacement. They are included."
-        )
-    if not study.observations.recruits[study.observations.fitted_broods].all():
-        yield _failed_broods_not_projected(
-            "The draws' lognormal error leaves out broods with no returns, which overstates the "
-            "RER with uncertainty."
-        )
-    gains = (
-        each.rer.rate - rer.rate
-        for each, rer in zip(found.thresholds, found.outcome.selected.rers, strict=True)
-    )
-    if max(gains) > _MUCH_HIGHER:
-        yield Caution(
-            "higher with uncertainty",
-            "The RER with uncertainty is above the classic one. It draws on the other models "
-            "too, and its recruitment error is centred on the broods; doubt itself allows no "
-            "more fishing.",
-        )
-    if any(each.quantile(INTERVAL[1]) == found.risk.target_er[-1] for each in found.thresholds):
-        yield Caution(
-            "interval cut short", "The 80% interval ends at the highest rate tried. Raise that."
-        )

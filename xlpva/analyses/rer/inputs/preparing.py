@@ -1,0 +1,99 @@
+"""Each population made ready for whichever of the two RERs its record can give."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+
+from xlpva.analyses.ap_workbook.ages import spawning_record
+from xlpva.analyses.ap_workbook.history import TooFewBroodsError, reconstruct_history
+from xlpva.analyses.ap_workbook.populations import (
+    Population,
+    gather_populations,
+    no_qet,
+    warn_of_assumed_qet,
+)
+from xlpva.analyses.common.analysis import Inputs, Messages
+from xlpva.analyses.common.population_settings import own_settings
+from xlpva.analyses.rer.inputs.record import StateSpaceStudy, state_space_study, years_to_fit
+from xlpva.analyses.rer.inputs.study import Study, study_of
+from xlpva.analyses.rer.inputs.subject import Subject
+from xlpva.analyses.rer.settings.search import RerSettings
+from xlpva.analyses.rer.wording.left_out import left_out_of_pool, no_classic_rer
+from xlpva.tables.grid import folded
+from xlpva.tables.settings import GivenSettings
+
+FEWEST_COUNTS = 12
+"""For an RER with uncertainty where there is no classic one."""
+
+
+@dataclass(frozen=True)
+class Studies:
+    classic: Study | None
+    state_space: StateSpaceStudy | None
+    """If uncertainty is on. There is always one of the two."""
+
+
+def prepare_studies(
+    population: Population,
+    shared: GivenSettings[RerSettings],
+    messages: Messages,
+    *,
+    to_search: bool = True,
+    with_uncertainty: bool = False,
+) -> Studies | None:
+    """None if a problem that is already among the messages stops it."""
+    name, escapement, indicator = population.name, population.escapement, population.indicator
+    settings = own_settings(population, shared, messages)
+    subject = Subject(population=population, settings=settings)
+    lacks_thresholds = to_search and not subject.lower_thresholds
+    if lacks_thresholds and not population.row.faulty:
+        messages.stop([name], [no_qet(population)])
+    if escapement is None or indicator is None:
+        return None
+    if to_search and not (settings.qet or settings.lower_threshold):
+        upper = "the larger of S_MSY and the mean natural-origin spawners"
+        upper = f"{settings.upper_threshold:,.0f}" if settings.upper_threshold else upper
+        others = f"The lower threshold is one more, and the upper one is {upper}. "
+        others += "To choose your own, set qet, lower_threshold or upper_threshold."
+        warn_of_assumed_qet(population, others, messages)
+
+    spawning, classic = spawning_record(name, escapement, settings, messages), None
+    try:
+        history = reconstruct_history(name, spawning, escapement, indicator, settings, messages)
+        classic = study_of(subject, history, messages)
+    except TooFewBroodsError as error:
+        counted = spawning.years[spawning.spawners >= 0]
+        if not with_uncertainty or len(years_to_fit(counted, 0, settings)) < FEWEST_COUNTS:
+            raise
+        messages.warn(name, no_classic_rer(error.problems[0].what))
+    if lacks_thresholds or population.row.problems:
+        return None
+    if not with_uncertainty:
+        return Studies(classic, None)
+    return Studies(classic, state_space_study(population, settings, spawning, messages))
+
+
+def pool_partners(
+    chosen: Mapping[str, Studies], inputs: Inputs, messages: Messages
+) -> list[StateSpaceStudy]:
+    """Those that were not asked for, but whose pool is that of one that was."""
+    pools = {
+        folded(each.state_space.pool)
+        for each in chosen.values()
+        if each.state_space and each.state_space.pool
+    }
+    if not pools:
+        return []
+    unheard, partners = Messages(), []
+    for name, population in gather_populations(replace(inputs, populations=()), unheard).items():
+        if name not in chosen and folded(population.row.get("pool") or "") in pools:
+            found = unheard.for_each(
+                {name: population},
+                lambda _, each: prepare_studies(
+                    each, inputs.settings, unheard, with_uncertainty=True
+                ),
+            )
+            if found and (study := found[name].state_space):
+                partners.append(study)
+            else:
+                messages.warn(None, left_out_of_pool(name, "its input has a problem"))
+    return partners

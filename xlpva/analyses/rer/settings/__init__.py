@@ -1,0 +1,1 @@
+"""The RER analysis's settings."""

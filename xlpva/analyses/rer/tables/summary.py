@@ -1,0 +1,107 @@
+"""The summary: both RERs of every population, with its recent fishing."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
+from itertools import zip_longest
+from typing import Any
+
+import numpy as np
+
+from xlpva.analyses.ap_workbook.status import RecentFishing, hatchery_share, recent_fishing
+from xlpva.analyses.common.long_runs import RECENT_YEARS
+from xlpva.analyses.projection.risk_columns import rer_fields, rer_in_words
+from xlpva.analyses.rer.inputs.subject import Subject
+from xlpva.analyses.rer.results.assessment import Assessment
+from xlpva.analyses.rer.results.searches import PopulationSearches
+from xlpva.analyses.rer.settings.search import SearchSettings
+from xlpva.analyses.rer.tables.risks import rer_rows
+from xlpva.analyses.rer.tables.uncertainty import (
+    shown_if_used,
+    uncertainty_fields,
+    uncertainty_rows,
+)
+from xlpva.report.common_tables import POPULATION, WARNINGS, warnings_about
+from xlpva.report.report import Field, Note, Prominence, ResultTable, blank_row, records
+
+
+def summary_table(
+    names: Sequence[str],
+    found: Mapping[str, Assessment],
+    settings: SearchSettings,
+    notes: Sequence[Note],
+) -> ResultTable:
+    """Every population in `names` has a row, whether or not it could be analysed."""
+    fishing, rivals, rate = "Exploitation of recent broods", "Rival models", settings.rate_style
+    is_uncertain = any(each.uncertainty for each in found.values())
+    fields = [
+        POPULATION,
+        *rer_fields(rate),
+        *(
+            each if is_uncertain else replace(each, on_sheet=False, prominence=Prominence.NEVER)
+            for each in uncertainty_fields(settings)
+        ),
+        Field("model", "Selected model", prominence=Prominence.IF_ROOM),
+        Field("curve", "Curve", on_sheet=False),
+        Field("covariates", "Covariates", on_sheet=False),
+        Field("supported_rer_low", "Lowest RER", rate, rivals),
+        Field("supported_rer_high", "Highest RER", rate, rivals),
+        Field(
+            "recent_exploitation_rate", "Recent rate", "0.00", fishing, prominence=Prominence.ALWAYS
+        ),
+        Field("latest_exploitation_rate", "Latest rate", "0.00", fishing),
+        Field("recent_broods", "Broods", band=fishing),
+        Field("hatchery_share", f"Hatchery share, last {RECENT_YEARS} years", "0%"),
+        WARNINGS,
+        Field("stratum", "Stratum", on_sheet=False),
+    ]
+    rows = [
+        blank_row(fields) | row
+        for name in names
+        for row in _rows(name, found.get(name, Assessment(None, None)), notes)
+    ]
+    return ResultTable(
+        name="summary",
+        sheet="Summary",
+        title="Rebuilding exploitation rates",
+        description=(
+            f"{rer_in_words(settings)} The classic RER takes the selected model as true: its Monte "
+            "Carlo interval covers chance in the simulation only. Rival models are those that fit "
+            "about as well (within 2 of the best AIC)."
+        ),
+        fields=shown_if_used(fields, rows),
+        records=records(fields, rows),
+    )
+
+
+def _rows(name: str, assessment: Assessment, notes: Sequence[Note]) -> Iterator[dict[str, Any]]:
+    outcome, found = assessment.classic, assessment.uncertainty
+    if outcome:
+        study: Subject = outcome.study
+        recent = recent_fishing(outcome.study.history)
+        hatchery = hatchery_share(outcome.study.history.spawning, RECENT_YEARS)
+    elif found:
+        study, record = found.study, found.study.record
+        rates = np.median(found.estimate.posterior.draws.exploitation_rate, axis=0)
+        whole = np.where(record.has_returned, rates[record.earlier_broods :], np.nan)
+        recent = RecentFishing.of(found.study.years, whole)
+        hatchery = hatchery_share(record, RECENT_YEARS)
+    else:
+        yield {"population": name}
+        return
+    shared = {
+        "recent_exploitation_rate": recent.mean,
+        "latest_exploitation_rate": recent.latest,
+        "recent_broods": recent.broods or None,
+        "hatchery_share": hatchery,
+        "warnings": warnings_about(name, notes),
+        "stratum": study.population.row.get("stratum"),
+    }
+    classic = _classic_rows(outcome) if outcome else ()
+    for own, uncertain in zip_longest(classic, uncertainty_rows(found) if found else ()):
+        yield (uncertain or {}) | (own or {}) | shared
+
+
+def _classic_rows(outcome: PopulationSearches) -> Iterator[dict[str, Any]]:
+    for index, row in enumerate(rer_rows(outcome.selected)):
+        low, high = outcome.supported_range(index)
+        yield row | {"supported_rer_low": low, "supported_rer_high": high}

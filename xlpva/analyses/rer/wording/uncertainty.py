@@ -1,0 +1,118 @@
+"""Reasons to distrust the RER with uncertainty."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from xlpva.analyses.ap_workbook.status import data_cautions
+from xlpva.analyses.common.cautions import draws_below_replacement
+from xlpva.analyses.projection.cautions import search_cautions
+from xlpva.analyses.rer.results.posteriors import PARAMETER_WORDS
+from xlpva.analyses.rer.results.uncertainty import DrawSearch, Uncertainty
+from xlpva.cautions import Caution, Gravity
+from xlpva.models.sampling.convergence import Convergence
+from xlpva.models.state_space import model as layouts
+from xlpva.models.state_space.posterior import parameter_names
+from xlpva.models.uncertain_rer import INTERVAL
+from xlpva.phrases import listed
+
+MATTERS = 0.05
+"""A change in the RER of more than this is told of."""
+_NEAR_THE_LIMIT, _PILED_UP = np.log(1.25), 0.05
+
+
+def uncertainty_cautions(found: Uncertainty) -> Iterator[Caution]:
+    search = found.search
+    if found.classic is None:
+        yield from data_cautions(found.study.population, found.study.record)
+    if search is None:
+        what, cure = not_converged(found.estimate.posterior.convergence)
+        yield Caution(
+            "chains cannot be trusted",
+            f"{what} So there is no RER with uncertainty. {cure}",
+            "The model that allows for uncertainty could not be fitted",
+            Gravity.UNDERMINES_RESULT,
+        )
+        return
+    yield from _prior_cautions(found, search)
+    yield from _changed_productivity(found, search)
+    for each in dict.fromkeys(each for one in search.rers for each in search_cautions(one.rer)):
+        yield replace(each.about("With uncertainty"), topic=f"with uncertainty, {each.topic}")
+    if (share := (found.estimate.at_msy[0] == 0).mean()) > _PILED_UP:
+        yield draws_below_replacement(
+            f"{share:.0%} of plausible curves are below replacement. They are included."
+        )
+    pairs = zip(search.rers, found.classic or (), strict=False)
+    if any(_differ(each.rer.rate - classic.rate) for each, classic in pairs):
+        yield Caution(
+            "higher with uncertainty",
+            "The RER with uncertainty is above the classic one. It does not take errors in the "
+            "counts for swings in recruitment, and it draws on all curves; doubt itself allows no "
+            "more fishing.",
+        )
+    if any(each.quantile(INTERVAL[1]) == search.risk.target_er[-1] for each in search.rers):
+        yield Caution(
+            "interval cut short", "The 80% interval ends at the highest rate tried. Raise that."
+        )
+
+
+def not_converged(convergence: Convergence) -> tuple[str, str]:
+    """What is wrong, and its cure."""
+    return (
+        f"The state-space model did not converge: R-hat is {convergence.r_hat:.2f}, with "
+        f"{convergence.fewest_effective_draws:,.0f} effective draws, and "
+        f"{convergence.divergences:,} of {convergence.draws:,} draws diverged.",
+        "Look for a count or an age at odds with the rest, raise Spawner CV, or widen the priors.",
+    )
+
+
+def _differ(gap: float) -> bool:
+    return round(gap, 9) > MATTERS
+
+
+def _prior_cautions(found: Uncertainty, search: DrawSearch) -> Iterator[Caution]:
+    posterior = found.estimate.posterior
+    for name, place in (
+        ("Productivity", layouts.PRODUCTIVITY),
+        ("Recruit", layouts.GREATEST_RECRUITS),
+    ):
+        gaps = np.abs(posterior.draws.parameters[:, place, None] - posterior.limits[place])
+        if (share := (gaps.min(axis=1) < _NEAR_THE_LIMIT).mean()) > _PILED_UP:
+            yield Caution(
+                f"held by the {name.lower()} limits",
+                f"{share:.0%} of plausible curves lie near one of the prior's {name} limits, so "
+                "that shapes the RER with uncertainty. Try others, and see what changes.",
+                "The RER rests partly on what was assumed before the data were seen",
+                Gravity.QUALIFIES_RESULT,
+            )
+    moved = [
+        f"from {min(rers):g} to {max(rers):g} with that on {PARAMETER_WORDS[name]}"
+        for name, rers in zip(
+            parameter_names(found.study.record), search.under_other_priors, strict=True
+        )
+        if _differ(np.ptp(rers))
+    ]
+    if moved:
+        yield Caution(
+            "depends on a prior",
+            "The data leave room for the priors to matter. Moving one a little either way moves "
+            f"the RER with uncertainty {listed(moved)}. The Estimates sheet has each prior.",
+            "The RER rests partly on what was assumed before the data were seen",
+            Gravity.QUALIFIES_RESULT,
+        )
+
+
+def _changed_productivity(found: Uncertainty, search: DrawSearch) -> Iterator[Caution]:
+    rers = [search.rers[found.strictest].rer.rate, search.other_period[found.strictest].rate]
+    present, whole = rers if found.study.settings.productivity_period == "present" else rers[::-1]
+    level = np.exp(np.quantile(found.estimate.posterior.draws.levels[:, -1], [0.5, *INTERVAL]))
+    if _differ(abs(present - whole)):
+        yield Caution(
+            "productivity may have changed",
+            f"Present productivity is {level[0]:.0%} of the whole record's (80% interval "
+            f"{level[1]:.0%} to {level[2]:.0%}). The RER with uncertainty is {present:g} at the "
+            f"present level, and {whole:g} at the record's. Productivity period chooses which.",
+            "Productivity may have changed, and the RER depends on whether that lasts",
+            Gravity.QUALIFIES_RESULT,
+        )

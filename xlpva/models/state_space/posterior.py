@@ -1,0 +1,174 @@
+"""Fitting the state-space model, and what its draws say."""
+
+from dataclasses import dataclass, fields, replace
+from typing import Any, Self
+
+import numpy as np
+
+from xlpva.models.arrays import Floats, Integers
+from xlpva.models.curves import recruits, spawners_at_msy
+from xlpva.models.sampling.chains import Target, sample
+from xlpva.models.sampling.convergence import Convergence
+from xlpva.models.sampling.level_filter import drawn_levels
+from xlpva.models.state_space import model as layouts
+from xlpva.models.state_space.building import target_of
+from xlpva.models.state_space.priors import CURVES, Priors
+from xlpva.models.state_space.record import Record
+
+DRAWS = 1200
+
+
+@dataclass(frozen=True, kw_only=True)
+class Draws:
+    """Every array has a row for each draw. Recruits are in adult equivalents."""
+
+    parameters: Floats
+    """In the order of the model's first unknowns. The first three are logs."""
+    curve: Integers
+    curve_weights: Floats
+    """The chance of each of CURVES, from which that one was drawn."""
+    levels: Floats
+    """By year: the log of productivity over that of the whole record."""
+    last_error: Floats
+    last_covariates: Floats
+    """Of the last brood. The covariates are standardised."""
+    natural: Floats
+    total: Floats
+    parents: Floats
+    """By year: the true spawners of natural origin and of both, and what they are worth."""
+    recruits: Floats
+    exploitation_rate: Floats
+    """By brood, with those before the record."""
+    maturation: Floats
+    """By age, in an average brood."""
+    abundance: Floats
+    """In the year after the record, after natural mortality, from age 1. The fish of that age are
+    counted as they will be at age 2."""
+
+    def __len__(self) -> int:
+        return len(self.curve)
+
+    def picked(self, places: Integers) -> Self:
+        return replace(
+            self, **{each.name: getattr(self, each.name)[places] for each in fields(self)}
+        )
+
+    def thinned(self, count: int) -> Self:
+        """To `count`, evenly spaced."""
+        return self.picked(np.arange(count) * len(self) // count)
+
+    @property
+    def a(self) -> Floats:
+        return np.exp(self.parameters[:, layouts.PRODUCTIVITY])
+
+    @property
+    def productivity(self) -> Floats:
+        """By year of spawning."""
+        return np.asarray(self.a[:, None] * np.exp(self.levels))
+
+    @property
+    def b(self) -> Floats:
+        logs = (
+            self.parameters[:, layouts.PRODUCTIVITY],
+            self.parameters[:, layouts.GREATEST_RECRUITS],
+        )
+        return np.asarray(
+            np.exp(np.choose(self.curve, [each.form.log_b(*logs) for each in CURVES]))
+        )
+
+    @property
+    def sigma(self) -> Floats:
+        return np.exp(self.parameters[:, layouts.ERROR])
+
+    def expected_recruits(self, parents: Floats) -> Floats:
+        """(draws, parents): the median brood's, over the whole record and at mean covariates."""
+        a, b = self.a[:, None], self.b[:, None]
+        return np.choose(self.curve[:, None], [recruits(each, parents, a, b) for each in CURVES])
+
+    def at_msy(self, multiplier: float) -> tuple[Floats, Floats]:
+        """S_MSY and U_MSY, with all recruits multiplied so. Both are 0 below replacement.
+
+        They are for the mean brood, which lognormal error and covariates put above the median one.
+        """
+        variance = self.sigma**2 + (self.parameters[:, layouts.EFFECTS :] ** 2).sum(axis=1)
+        multipliers, a, b = multiplier * np.exp(variance / 2), self.a, self.b
+        spawners = np.choose(self.curve, [spawners_at_msy(c, a, b, multipliers) for c in CURVES])
+        returns = multipliers * np.choose(self.curve, [recruits(c, spawners, a, b) for c in CURVES])
+        return spawners, np.where(spawners > 0, 1 - spawners / np.maximum(returns, 1e-300), 0.0)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Posterior:
+    draws: Draws
+    convergence: Convergence
+    """Of the parameters, and then of every brood's recruits."""
+    limits: Floats
+    """(parameters, 2). A prior with no limits has 0 and its standard deviation."""
+
+
+def fit_state_space(
+    record: Record, priors: Priors, *, draws: int = DRAWS, seed: int, threads: int | None = None
+) -> Posterior:
+    """At least `draws` from the posterior, by the No-U-Turn Sampler. Check its convergence."""
+    target = target_of(record, priors)
+    found = sample(target, draws, seed, threads)
+    positions = found.positions.reshape(-1, len(target.start))
+    kept = positions[np.arange(draws) * len(positions) // draws]
+    limits = target.new_model().parameters
+    return Posterior(
+        draws=_draws_at(target, kept, np.random.default_rng(seed)),
+        convergence=found.convergence,
+        limits=np.column_stack([limits["low"], limits["high"]]),
+    )
+
+
+def _draws_at(target: Target, positions: Floats, generator: np.random.Generator) -> Draws:
+    model, gradient = target.new_model(), np.empty(positions.shape[1])
+    names = ("parameters", "curves", "cells", "years", "covariates", "series", "factors")
+    # As plain bytes, a whole array of records is copied at once.
+    sources = [getattr(model, name).reshape(-1).view(np.uint8) for name in names]
+    copies = [np.empty((len(positions), len(each)), np.uint8) for each in sources]
+    for draw, position in enumerate(positions):
+        target.log_density(model, position, gradient)
+        for source, copy in zip(sources, copies, strict=True):
+            copy[draw] = source
+
+    def as_records(name: str, copy: Any) -> Any:
+        like = getattr(model, name)
+        return np.frombuffer(copy, like.dtype).reshape(len(positions), *like.shape)
+
+    parameters, curves, cells, years, covariates, series, factors = map(as_records, names, copies)
+    values = parameters["value"].copy()
+    values[:, layouts.DRIFT] = np.abs(values[:, layouts.DRIFT])
+    weights = curves["weight"].copy()
+    curve = (generator.random((len(weights), 1)) > weights.cumsum(axis=1)[:, :-1]).sum(axis=1)
+    own = series[np.arange(len(curve)), curve]
+    levels = drawn_levels(own["level"], factors, values[:, layouts.DRIFT], generator)
+    recruits = np.exp(positions[:, model.constants.recruits_place : model.constants.errors_place])
+    escapement = (cells["spawners"] / cells["prespawn_survival"]).sum(axis=2)
+    return Draws(
+        parameters=values,
+        curve=curve,
+        curve_weights=weights,
+        levels=levels,
+        last_error=own["residual"][:, -1] - levels[:, -1],
+        last_covariates=covariates["value"][:, :, -1].copy(),
+        natural=years["natural"].copy(),
+        total=years["natural"] * (1 + years["odds"]),
+        parents=years["parents"].copy(),
+        recruits=recruits,
+        exploitation_rate=1 - escapement / recruits,
+        maturation=cells["maturation"].mean(axis=1),
+        abundance=_next_abundance(cells["abundance"], years.shape[1]),
+    )
+
+
+def _next_abundance(abundance: Floats, years: int) -> Floats:
+    ages = np.arange(abundance.shape[2])
+    return np.column_stack([abundance[:, -1, 0], abundance[:, years + ages[::-1], ages]])
+
+
+def parameter_names(record: Record) -> list[str]:
+    """Of the columns of `Draws.parameters`."""
+    own = ["productivity", "greatest_recruits", "error", "autocorrelation", "drift"]
+    return [*own, *(f"{each}_effect" for each in record.covariates)]

@@ -1,0 +1,72 @@
+"""What a posterior would be under another prior, found by weighting its draws.
+
+This serves both pooling and the question of how far an answer rests on a prior.
+"""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from xlpva.models.arrays import Floats
+from xlpva.models.state_space.model import DRIFT, PRODUCTIVITY
+from xlpva.models.state_space.posterior import Posterior
+from xlpva.models.state_space.priors import BELL_SPREAD, log_bell
+
+POOL_SPREAD = 0.5
+"""Of a half-normal prior for the standard deviation of log productivity within a pool."""
+_SPREADS = (np.arange(20) + 0.5) * (3.5 * POOL_SPREAD / 20)
+_MEANS, _POINTS = 41, 400
+
+SHIFT = 0.5
+"""A prior with limits is moved by this share of its standard deviation."""
+STRETCH = 1.4
+"""The spread of one with none is divided or multiplied by this."""
+
+
+def weights_under_other_priors(values: Floats, limits: Floats, parameter: int) -> Floats:
+    """(2, draws): for a lower or narrower prior on one parameter, and a higher or wider one."""
+    low, high = limits[parameter]
+    if parameter < DRIFT:
+        scores = (values - (low + high) / 2) / (BELL_SPREAD * (high - low))
+        return np.asarray(np.exp(np.outer([-SHIFT, SHIFT], scores)))
+    change = 1 - STRETCH ** np.array([2.0, -2.0])
+    return np.asarray(np.exp(np.outer(change, (values / (high or 1)) ** 2 / 2)))
+
+
+def pooled(posteriors: Sequence[Posterior]) -> list[Posterior]:
+    """As they would be if their log productivities shared a normal distribution.
+
+    Each population's prior is its usual one times that normal, whose mean and standard deviation
+    are unknown. The populations are otherwise independent, so their own draws give the likelihood
+    of those two exactly (Lunn et al. 2013). Each one's draws are then weighted by what the others
+    predict, and resampled.
+    """
+    limits = posteriors[0].limits[PRODUCTIVITY]
+    means = np.linspace(limits[0], limits[1], _MEANS)[:, None, None]
+    points = np.linspace(limits[0], limits[1], _POINTS)
+
+    def kernel(values: Floats) -> Floats:
+        return np.asarray(np.exp(-(((values - means) / _SPREADS[:, None]) ** 2) / 2))
+
+    totals = kernel(points) @ np.exp(log_bell(points, limits))
+    values = [each.draws.parameters[:, PRODUCTIVITY] for each in posteriors]
+    likelihoods = np.log([kernel(each).mean(axis=-1) / totals + 1e-300 for each in values])
+    everyone = likelihoods.sum(axis=0) - (_SPREADS / POOL_SPREAD) ** 2 / 2
+    results = []
+    for posterior, own, likelihood in zip(posteriors, values, likelihoods, strict=True):
+        others = everyone - likelihood
+        weights = np.tensordot(np.exp(others - others.max()) / totals, kernel(own), 2)
+        results.append(_resampled(posterior, weights / weights.sum()))
+    return results
+
+
+def _resampled(posterior: Posterior, weights: Floats) -> Posterior:
+    count, convergence = len(weights), posterior.convergence
+    places = np.searchsorted(weights.cumsum(), (np.arange(count) + 0.5) / count)
+    share_kept = 1 / (count * (weights**2).sum())
+    return replace(
+        posterior,
+        draws=posterior.draws.picked(places),
+        convergence=replace(convergence, effective_draws=convergence.effective_draws * share_kept),
+    )
