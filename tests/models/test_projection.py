@@ -10,8 +10,9 @@ from hypothesis import strategies as st
 from validation.published.vrap_cases import CHINOOK, FIXED, RANDOM
 from validation.reference import reference_simulator as reference
 from xlpva.models.curves import Curve
-from xlpva.models.projection.kernel import BLOCK_RUNS, Step, empty_paths, project_block
-from xlpva.models.projection.kernel_inputs import kernel_inputs, share_at_qet
+from xlpva.models.projection import kernel_types
+from xlpva.models.projection.blocks import Kernel, block_draws
+from xlpva.models.projection.kernel_types import BLOCK_RUNS
 from xlpva.models.projection.scenario import (
     Breakpoint,
     Depensation,
@@ -20,7 +21,7 @@ from xlpva.models.projection.scenario import (
     Stock,
     Thresholds,
 )
-from xlpva.models.projection.simulate import block_draws, simulate
+from xlpva.models.projection.simulate import simulate
 from xlpva.models.variation import Gamma
 
 RICKER = RANDOM["ricker-gamma"]
@@ -29,15 +30,17 @@ THRESHOLDS = Thresholds(lower=(150, 51), qet=(50, 20), upper=700)
 
 def assert_paths_agree(scenario, target, runs):
     """Returns the reference's paths."""
-    draws, recruitment = block_draws(scenario, 7, 0), scenario.recruitment
-    fast = empty_paths(scenario.years)
-    share = share_at_qet(recruitment, recruitment.b)
-    project_block(
-        *kernel_inputs(scenario), draws, Step(float(target), float(recruitment.b), share), fast
-    )
+    draws, kernel = block_draws(scenario, 7, 0), Kernel(scenario)
+    found = kernel.paths(draws, kernel.steps(target)[0], by_year=True)
+    names = ["aeq_mortality", "calendar_rate", "brood_rate"]
+    names += ["hatchery_share", "hatchery_catch"] if scenario.strays else []
+    fast = {name: found.sums[:, getattr(kernel_types, name.upper())] for name in names}
+    fast["spawners"] = found.spawners
+    if scenario.rule:
+        fast["tier"] = found.sums[:, kernel_types.TIERS :].sum(axis=1) - 1
     paths = [reference.project_run(scenario, target, draws, run) for run in runs]
     for run, plain in zip(runs, paths, strict=True):
-        for name, values in fast._asdict().items():
+        for name, values in fast.items():
             ours = values[-len(plain[name]) :, run]
             assert ours == pytest.approx(plain[name], rel=1e-7, abs=1e-7), (name, run)
     return paths

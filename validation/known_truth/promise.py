@@ -3,7 +3,7 @@
     python -m validation.known_truth.promise [RECORDS]
 
 Each record is written as CSV files and analysed with every default. Only the thresholds are given:
-the method's own rule for the upper one, with the true S_MSY, and a lower one of 151. A record that
+the upper one is the true S_MSY from before any fall, and the lower one is 151. A record that
 gets no answer counts as a miss.
 """
 
@@ -34,7 +34,7 @@ def write_record(simulated, folder):
 def one_record(name, seed, **settings):
     world = WORLDS[name]
     simulated = simulate_record(world, [seed, list(WORLDS).index(name)])
-    upper = round(max(world.spawners_at_msy, simulated.spawners.mean()))
+    upper = round(max(world.spawners_at_msy, world.must_regain_mean * simulated.spawners.mean()))
     settings = {"lower_threshold": LOWER, "upper_threshold": upper, "threads": 1} | settings
     with tempfile.TemporaryDirectory() as folder:
         report = xlpva.run(write_record(simulated, folder), settings=settings | {"seed": seed})
@@ -42,7 +42,7 @@ def one_record(name, seed, **settings):
         json.loads(report.to_json())["summary"],
         TrueRisk(world, simulated, LOWER, upper, seed),
     )
-    row = {"world": name, "truth": truth.rer(), "best_chance": truth.at(0.0)[1]}
+    row = {"world": name, "truth": truth.rer()}
     for method, column in (("classic", "rer"), ("uncertain", "uncertain_rer")):
         rate = found[column]
         row |= {method: rate, f"{method}_chance": None if rate is None else truth.at(rate)[1]}

@@ -13,7 +13,8 @@ SURVIVAL = np.array([0.6, 0.7, 0.8, 0.9, 0.9, 0.9])
 """On reaching each age from 2."""
 COUNT_CV, CATCH_CV, RATE_ERROR = 0.25, 0.15, 0.1
 MATURATION_SPREAD = 0.3
-# The Columbia River tules' index: the standard deviation and lag-1 correlation of its log.
+# About those of the Columbia River tules' index: the standard deviation and lag-1 correlation of
+# its log.
 MARINE_SPREAD, MARINE_PERSISTENCE = 1.0, 0.5
 
 
@@ -37,6 +38,8 @@ class World:
     fish_aged: int = 75
     years_between_samples: int = 1
     years_uncounted: int = 0
+    must_regain_mean: bool = False
+    """The upper threshold is then the record's mean spawners, if that is above S_MSY."""
 
     def expected_recruits(self, spawners):
         uncrowded = self.productivity * spawners
@@ -69,6 +72,7 @@ WORLDS = {
         effort=(0.4, 0.15),
     ),
     "Few age samples": replace(_CHINOOK, fish_aged=20, years_between_samples=3),
+    "Upper threshold at mean spawners": replace(_CHINOOK, must_regain_mean=True),
 }
 
 

@@ -24,9 +24,9 @@ class Stopped(BaseException):
     """The user stopped the work. As with Ctrl+C, no handler of faults should take it for one."""
 
 
-def block_generator(seed: int, block: int) -> np.random.Generator:
+def block_generator(seed: int, block: int, *purpose: int) -> np.random.Generator:
     """Each block of runs has its own stream, so no result depends on which thread takes it."""
-    return np.random.default_rng(np.random.SeedSequence(seed, spawn_key=(block,)))
+    return np.random.default_rng(np.random.SeedSequence(seed, spawn_key=(block, *purpose)))
 
 
 def each_in_parallel(

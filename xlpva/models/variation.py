@@ -1,10 +1,9 @@
 """Random year-to-year variation. Each `draw` gives an array of years by runs."""
 
 from dataclasses import dataclass
-from typing import Self
+from typing import Protocol, Self
 
 import numpy as np
-from numpy.random import Generator
 from scipy.special import gammaincinv, ndtr
 
 from xlpva.models.arrays import Floats
@@ -12,6 +11,15 @@ from xlpva.models.compiler import compiled
 
 Shape = tuple[int, int]
 _SCORES = np.linspace(-6, 6, 601)
+
+
+class RandomSource(Protocol):
+    """The part of a NumPy generator that is used."""
+
+    def gamma(self, shape: float, scale: float, size: Shape, /) -> Floats: ...
+    def normal(self, loc: float, scale: float, size: Shape, /) -> Floats: ...
+    def beta(self, a: float, b: float, size: Shape, /) -> Floats: ...
+    def random(self, size: int, /) -> Floats: ...
 
 
 def lag1_correlation(series: Floats) -> float:
@@ -58,7 +66,7 @@ def _autoregress(deviations: Floats, rho: float, weight: float) -> Floats:
 class Constant:
     value: float = 1.0
 
-    def draw(self, generator: Generator, size: Shape) -> Floats:
+    def draw(self, generator: RandomSource, size: Shape) -> Floats:
         return np.full(size, float(self.value))
 
 
@@ -67,7 +75,7 @@ class Gamma:
     shape: float
     scale: float
 
-    def draw(self, generator: Generator, size: Shape) -> Floats:
+    def draw(self, generator: RandomSource, size: Shape) -> Floats:
         return generator.gamma(self.shape, self.scale, size)
 
 
@@ -86,7 +94,7 @@ class Beta:
     alpha: float
     beta: float
 
-    def draw(self, generator: Generator, size: Shape) -> Floats:
+    def draw(self, generator: RandomSource, size: Shape) -> Floats:
         return generator.beta(self.alpha, self.beta, size)
 
 
@@ -112,7 +120,7 @@ class Lognormal:
     def mean(self) -> float:
         return float(self.median * np.exp(self.variance / 2))
 
-    def draw(self, generator: Generator, size: Shape) -> Floats:
+    def draw(self, generator: RandomSource, size: Shape) -> Floats:
         errors = generator.normal(0, np.sqrt(self.variance), (size[0] + 1, size[1]))
         if self.start is not None:
             errors[0] = np.log(self.start / self.median)
@@ -130,9 +138,10 @@ class Replay:
     def mean(self) -> float:
         return float(np.mean(self.values))
 
-    def draw(self, generator: Generator, size: Shape) -> Floats:
-        starts = generator.integers(len(self.values), size=size[1])
-        return np.take(self.values, starts + np.arange(size[0])[:, None], mode="wrap")
+    def draw(self, generator: RandomSource, size: Shape) -> Floats:
+        starts = (len(self.values) * generator.random(size[1])).astype(int)
+        places = starts + np.arange(size[0])[:, None]
+        return np.asarray(np.take(self.values, places, mode="wrap"))
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -161,7 +170,7 @@ class Autocorrelated:
         """The long-run standard deviation, over that of the draws."""
         return 1.0 if self.stationary else float(np.sqrt((1 - self.rho) / (1 + self.rho)))
 
-    def draw(self, generator: Generator, size: Shape) -> Floats:
+    def draw(self, generator: RandomSource, size: Shape) -> Floats:
         with_start = (size[0] + 1, size[1])
         if self.stationary and not self.signed and self.standard_deviation > 0:
             return self._stationary_gamma(generator, with_start)
@@ -174,14 +183,14 @@ class Autocorrelated:
         deviations = autocorrelate(draws - self.mean, float(self.rho), stationary=self.stationary)
         return self.mean + deviations if self.signed else np.maximum(self.mean + deviations, 0)
 
-    def _stationary_gamma(self, generator: Generator, size: Shape) -> Floats:
+    def _stationary_gamma(self, generator: RandomSource, size: Shape) -> Floats:
         """Normal scores are blended, not the values, which would often overshoot below zero."""
         shape, scale = (
             (self.mean / self.standard_deviation) ** 2,
             self.standard_deviation**2 / self.mean,
         )
         quantiles = gammaincinv(shape, ndtr(_SCORES)) * scale
-        scores = generator.standard_normal(size)
+        scores = generator.normal(0, 1, size)
         if self.start is not None:
             scores[0] = np.interp(self.start, quantiles, _SCORES)
         blended = autocorrelate(scores, float(self.rho), stationary=True)
@@ -197,7 +206,7 @@ class Trend:
     rate: float
     compound: bool = True
 
-    def draw(self, generator: Generator, size: Shape) -> Floats:
+    def draw(self, generator: RandomSource, size: Shape) -> Floats:
         year = np.arange(1.0, size[0] + 1)
         if self.compound:
             return _around(self.mean * (1 + self.rate) ** year, self.cv, generator, size)
@@ -217,13 +226,13 @@ class Cycle:
     level: float = 1.0
     """What the swing is about. In VRAP it is always 1."""
 
-    def draw(self, generator: Generator, size: Shape) -> Floats:
+    def draw(self, generator: RandomSource, size: Shape) -> Floats:
         phase = np.sin(2 * np.pi * (np.arange(size[0]) + self.start) / self.period)
         swing = np.where(phase >= 0, self.amplitude - 1, 1 - 1 / self.amplitude)
         return _around(self.level * (1 + phase * swing), self.cv, generator, size)
 
 
-def _around(yearly_means: Floats, cv: float, generator: Generator, size: Shape) -> Floats:
+def _around(yearly_means: Floats, cv: float, generator: RandomSource, size: Shape) -> Floats:
     return np.maximum(yearly_means, 0)[:, None] * gamma_with(1, cv**2).draw(generator, size)
 
 

@@ -103,6 +103,7 @@ def risk_rows(risk: Risk, thresholds: Thresholds, **labels: Any) -> list[dict[st
             **{
                 name: values[index] if np.ndim(values) == 2 else values
                 for name, values in vars(risk).items()
+                if name != "years_in_tiers"
             },
         )
     ]

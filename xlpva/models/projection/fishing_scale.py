@@ -8,10 +8,13 @@ only on the pattern, so the pieces are tabulated once.
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from xlpva.models.arrays import Floats
 from xlpva.models.compiler import inlined
-from xlpva.models.elementwise import larger
+from xlpva.models.elementwise import larger, smaller
+from xlpva.models.projection import kernel_types as at
+from xlpva.models.projection.kernel_types import BLOCK_RUNS, ROW
 
 TINY = 1e-300
 
@@ -56,3 +59,62 @@ def scale_for_rate(
     root = np.sqrt(larger(linear * linear - 4 * bend * constant, 0.0))
     scale: float = 2 * constant / larger(linear + root, TINY)
     return scale
+
+
+@inlined
+def attainable(rate: float) -> float:
+    return rate if rate < 1 else at.HIGHEST_RATE
+
+
+@inlined
+def _scale_in_piece(state: Floats, place: int, ages: int, terms: Floats, piece: int) -> float:
+    unfished = slope = bend = total = total_slope = -0.0
+    for age in range(ages):
+        fish = state[place + at.ABUNDANCE + age * ROW]
+        unfished += fish * terms[piece, age, 0]
+        slope += fish * terms[piece, age, 1]
+        bend += fish * terms[piece, age, 2]
+        total += fish * terms[piece, age, 3]
+        total_slope += fish * terms[piece, age, 4]
+    # Until a rate stops at 1, the two are one, and the compiler can then leave a sum out.
+    total = total if piece else unfished
+    return scale_for_rate(state[place + at.RATE], unfished, slope, bend, total, total_slope)
+
+
+@inlined
+def find_scales(state: Floats, ages: int, pieces: Pieces, capped_runs: NDArray[np.uint32]) -> None:
+    """Each run's scale, from its rate and its abundance."""
+    starts, terms = pieces
+    last = len(starts) - 1
+    first_cap, capped = starts[min(1, last)], 0
+    for run in range(BLOCK_RUNS):
+        scale = _scale_in_piece(state, at.ALL_RUNS + run, ages, terms, 0)
+        state[at.SCALE + run] = scale
+        capped += scale > first_cap
+    if not capped:
+        return
+
+    # Few runs reach a cap. Packed side by side, they go through the later pieces together.
+    capped = 0
+    for run in range(BLOCK_RUNS):
+        capped_runs[np.uint64(capped)] = run
+        capped += state[at.SCALE + run] > first_cap
+    for slot in range(capped):
+        for row in range(2 + ages):
+            state[at.CAPPED_RUNS + row * ROW + slot] = state[row * ROW + capped_runs[slot]]
+    # Rounds up to whole vectors. The mask also shows the compiler that no offset can turn negative.
+    slots = (capped + 7) & (2 * BLOCK_RUNS - 8)
+    for piece in range(1, last):
+        start, end, beyond = starts[piece], starts[piece + 1], 0
+        for slot in range(slots):
+            place = at.CAPPED_RUNS + slot
+            # A run that an earlier piece has settled finds no further step in this one.
+            further = larger(_scale_in_piece(state, place, ages, terms, piece) - start, 0.0)
+            scale = smaller(state[place + at.SCALE], start) + further
+            state[place + at.SCALE] = scale
+            beyond += (scale > end) & (slot < capped)
+        if not beyond:
+            break
+    for slot in range(capped):
+        scale = state[at.CAPPED_RUNS + at.SCALE + slot]
+        state[at.SCALE + capped_runs[slot]] = smaller(scale, starts[last])

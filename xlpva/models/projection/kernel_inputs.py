@@ -7,26 +7,28 @@ from xlpva.models.cohort import aeq_factors
 from xlpva.models.covariates import covariate_multiplier
 from xlpva.models.curves import recruits
 from xlpva.models.projection.fishing_scale import Pieces, tabulate_pieces
-from xlpva.models.projection.kernel import OLDEST_AGE, ByAge, Rates, Rules
+from xlpva.models.projection.kernel_types import MOST_TIERS, OLDEST_AGE, ByAge, Rates, Rules
 from xlpva.models.projection.scenario import Recruitment, Scenario
 
 
 def kernel_inputs(scenario: Scenario) -> tuple[Rates, Pieces, Rules]:
-    """Raises ValueError if the stock has more ages than the kernel has room for."""
+    """Raises ValueError if the kernel has no room for so many ages or tiers."""
     stock, recruitment, regime = scenario.stock, scenario.recruitment, scenario.breakpoint
     ages = np.arange(1, len(stock.abundance) + 1)
     if not 2 <= len(ages) <= OLDEST_AGE:
         raise ValueError(f"The oldest age must be from 2 to {OLDEST_AGE}.")
+    if scenario.rule and len(scenario.rule.tiers) > MOST_TIERS:
+        raise ValueError(f"A rule may have up to {MOST_TIERS} tiers.")
     survival = 1 - stock.natural_mortality
     aeq = aeq_factors(stock.maturation, stock.natural_mortality)
     is_adult = ages >= stock.first_adult_age
 
     def from_age_two(values: Floats | Flags) -> ByAge:
-        return tuple(float(value) for value in values[1:])
+        return tuple(values[1:].astype(float).tolist())
 
     rates = Rates(
         abundance=from_age_two(stock.abundance * survival),
-        survival=from_age_two(survival),
+        staying=from_age_two((1 - stock.maturation) * np.append(survival[1:], 0)),
         maturation=from_age_two(stock.maturation),
         aeq=from_age_two(aeq),
         preterminal=from_age_two(stock.preterminal),
@@ -34,10 +36,10 @@ def kernel_inputs(scenario: Scenario) -> tuple[Rates, Pieces, Rules]:
         prespawn_survival=from_age_two(1 - stock.prespawn_mortality),
         is_adult=from_age_two(is_adult),
         is_parent=from_age_two(is_adult | (not recruitment.adults_only)),
-        age_one=float(stock.abundance[0] * survival[0]),
-        age_one_per_recruit=float(1 / (survival[1] * aeq[1])),
+        age_one=float(stock.abundance[0] * survival[0] * survival[1]),
+        age_one_per_recruit=float(1 / aeq[1]),
     )
-    depensation = recruitment.depensation
+    depensation, rule, strays = recruitment.depensation, scenario.rule, scenario.strays
     rules = Rules(
         curve=int(recruitment.curve),
         a=float(recruitment.a),
@@ -47,6 +49,10 @@ def kernel_inputs(scenario: Scenario) -> tuple[Rates, Pieces, Rules]:
         breakpoint=float(regime.adult_spawners if regime else 0),
         relative_rate=float(regime.relative_rate if regime else 1),
         base_is_above=bool(regime and regime.base_is_above),
+        tiers=rule.terms if rule else np.empty((0, 4)),
+        has_index=bool(rule and rule.index),
+        stray_odds=float(strays.share / (1 - strays.share) if strays else 0),
+        marked_ratio=float(strays.selective.marked_ratio if strays and strays.selective else 1),
     )
     pieces = tabulate_pieces(
         stock.maturation[1:], aeq[1:], stock.preterminal[1:], stock.terminal[1:]

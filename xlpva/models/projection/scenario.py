@@ -5,6 +5,7 @@ from dataclasses import dataclass, field, replace
 from xlpva.models.arrays import Floats
 from xlpva.models.covariates import Covariate
 from xlpva.models.curves import Curve
+from xlpva.models.projection.policies import HarvestRule, Strays
 from xlpva.models.variation import Constant, Future, Variation
 
 # The kernel keeps a running product of these years' spawners, which must not overflow.
@@ -83,6 +84,9 @@ class Scenario:
     recruitment: Recruitment
     management_error: Variation = field(default_factory=Constant)
     breakpoint: Breakpoint | None = None
+    rule: HarvestRule | None = None
+    """With one, a step's target is what multiplies its rates."""
+    strays: Strays | None = None
     years: int = 25
     years_per_draw: int = 1
     """2 for one line of pinks. The other years then repeat it, and are no second population."""

@@ -8,11 +8,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from xlpva.models.arrays import Flags, Floats
-from xlpva.models.parallel import block_generator, sum_of_tasks
+from xlpva.models.parallel import sum_of_tasks
+from xlpva.models.projection import kernel_types as at
 from xlpva.models.projection import tally
-from xlpva.models.projection.draws import Draws, draw
-from xlpva.models.projection.kernel import BLOCK_RUNS
-from xlpva.models.projection.kernel_inputs import kernel_inputs, share_at_qet
+from xlpva.models.projection.blocks import Kernel, block_draws
+from xlpva.models.projection.kernel_types import BLOCK_RUNS
 from xlpva.models.projection.scenario import MOST_YEARS_AVERAGED, Scenario, Thresholds
 
 
@@ -26,6 +26,11 @@ class Risk:
     calendar_er: Floats
     brood_er: Floats
     aeq_mortality: Floats
+    phos: Floats
+    hatchery_catch: Floats
+    """Fishing deaths a year, among the hatchery fish that would have strayed."""
+    years_in_tiers: Floats
+    """A row for each tier of the harvest rule: its share of the years."""
     first_year_escapement: Floats
     last_year_escapement: Floats
     p_above_upper: Floats
@@ -37,11 +42,6 @@ class Risk:
     def at(self, steps: slice | Flags) -> Self:
         by_step = {name: each[..., steps] for name, each in vars(self).items() if name != "runs"}
         return replace(self, **by_step)
-
-
-def block_draws(scenario: Scenario, seed: int, block: int) -> Draws:
-    """The draws for one block of runs, which depend only on the seed and the block's number."""
-    return draw(scenario, block_generator(seed, block), BLOCK_RUNS)
 
 
 def is_random(scenario: Scenario) -> bool:
@@ -56,6 +56,8 @@ def simulate(
     targets: ArrayLike,
     capacities: ArrayLike | None = None,
     multipliers: ArrayLike = 1.0,
+    strays: ArrayLike = 1.0,
+    effectiveness: ArrayLike | None = None,
     runs: int,
     seed: int,
     threads: int | None = None,
@@ -63,45 +65,34 @@ def simulate(
 ) -> Risk:
     """Project a scenario `runs` times at each step, as NOAA's VRAP does (Ford et al. 2007).
 
-    `targets` are exploitation rates, from 0 to 1; `capacities` are values of `b`, in fish; and
-    `multipliers` act on all recruits. They broadcast to (steps,), and every step meets the same
-    random draws. The result depends on the seed, and not on `threads`. `progress` is told the share
-    that is done. Raises OverflowError if the population grows without limit.
+    `targets` are exploitation rates, from 0 to 1, or multiples of a harvest rule's. `capacities`
+    are values of `b`, in fish; `multipliers` act on all recruits, and `strays` on the scenario's
+    strays. They broadcast to (steps,), and every step meets the same random draws. The result
+    depends on the seed, and not on `threads`. `progress` is told the share that is done. Raises
+    OverflowError if the population grows without limit.
     """
     if not 1 <= thresholds.years_averaged <= min(scenario.years, MOST_YEARS_AVERAGED):
         raise ValueError("The years averaged must fit within the projection.")
-    recruitment = scenario.recruitment
-    target_er, b, multiplier = np.broadcast_arrays(
-        np.atleast_1d(np.asarray(targets, float)),
-        np.asarray(recruitment.b if capacities is None else capacities, float),
-        multipliers,
-    )
-    # VRAP works this share out once, at the first capacity.
-    shares = np.full(len(b), share_at_qet(recruitment, b[0]))
-    steps = np.column_stack([target_er, b, shares, multiplier])
-    lower_and_qet = np.column_stack([thresholds.lower, thresholds.qet]).astype(float)
-    inputs = kernel_inputs(scenario)
+    kernel = Kernel(scenario, thresholds)
+    steps = kernel.steps(targets, capacities, multipliers, strays, effectiveness)
     blocks = -(-runs // BLOCK_RUNS)
 
     def run_block(block: int) -> Floats:
-        return tally.tally_block(
-            *inputs,
-            block_draws(scenario, seed, block),
-            steps,
-            lower_and_qet,
-            float(thresholds.upper),
-            thresholds.years_averaged,
-            min(BLOCK_RUNS, runs - block * BLOCK_RUNS),
-        )
+        used = min(BLOCK_RUNS, runs - block * BLOCK_RUNS)
+        return kernel.totals(block_draws(scenario, seed, block), steps, used)
 
     totals = sum_of_tasks(run_block, blocks, threads, progress)
     if not np.isfinite(totals).all():
         raise OverflowError("The projected population grew past any number that can be held.")
-    return _statistics(totals.T / runs, steps, scenario, runs)
+    return _statistics(totals.T / runs, steps, kernel, runs)
 
 
-def _statistics(means: Floats, steps: Floats, scenario: Scenario, runs: int) -> Risk:
-    years = scenario.years
+def _statistics(means: Floats, steps: Floats, kernel: Kernel, runs: int) -> Risk:
+    scenario, years = kernel.scenario, kernel.scenario.years
+    means, sums = means[: -at.TIERS - kernel.tiers], means[-at.TIERS - kernel.tiers :]
+    in_or_above = sums[at.TIERS :] / years
+    in_tiers = in_or_above.copy()
+    in_tiers[:-1] -= in_or_above[1:]
     whole_broods = years - (len(scenario.stock.abundance) - 2)
     low_years = means[tally.LOW_YEARS :: tally.PER_THRESHOLD]
     low_variance = means[tally.LOW_YEARS_SQUARED :: tally.PER_THRESHOLD] - low_years**2
@@ -109,9 +100,12 @@ def _statistics(means: Floats, steps: Floats, scenario: Scenario, runs: int) -> 
         runs=runs,
         target_er=steps[:, 0],
         b=steps[:, 1],
-        calendar_er=means[tally.CALENDAR_RATE] / years,
-        brood_er=means[tally.BROOD_RATE] / (whole_broods if whole_broods > 0 else np.nan),
-        aeq_mortality=means[tally.AEQ_MORTALITY] / years,
+        calendar_er=sums[at.CALENDAR_RATE] / years,
+        brood_er=sums[at.BROOD_RATE] / (whole_broods if whole_broods > 0 else np.nan),
+        aeq_mortality=sums[at.AEQ_MORTALITY] / years,
+        phos=sums[at.HATCHERY_SHARE] / years,
+        hatchery_catch=sums[at.HATCHERY_CATCH] / years,
+        years_in_tiers=in_tiers,
         first_year_escapement=means[tally.FIRST_YEAR],
         last_year_escapement=means[tally.LAST_YEAR],
         p_above_upper=means[tally.ABOVE_UPPER],

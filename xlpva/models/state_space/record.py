@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from xlpva.models.arrays import Flags, Floats, Integers
-from xlpva.models.cohort import Mortality
+from xlpva.models.cohort import LEAST_SHARE_SEEN, Mortality
 from xlpva.models.covariates import Covariate
 
 
@@ -54,6 +54,13 @@ class Record:
     def has_returned(self) -> Flags:
         """By year of spawning: whether the brood has reached its oldest age."""
         return np.asarray(self.return_years[self.earlier_broods :, -1] < len(self.spawners))
+
+    @property
+    def present(self) -> int:
+        """The place of the last spawning of which enough has returned to tell of productivity."""
+        usual = self.age_samples.sum(axis=0) / self.age_samples.sum()
+        share_seen = (self.return_years[self.earlier_broods :] < len(self.spawners)) @ usual
+        return int(np.flatnonzero(share_seen >= LEAST_SHARE_SEEN).max(initial=0))
 
     @property
     def covariate_moments(self) -> tuple[Floats, Floats]:

@@ -114,7 +114,9 @@ def _search(
     if settings.proposed_rate is not None:
         proposed = [settings.proposed_rate] * len(thresholds.lower)
     targets = np.union1d(rates, proposed)
-    periods = np.column_stack([np.exp(draws.levels[:, -1]), np.ones(len(draws))])
+    periods = np.column_stack(
+        [np.exp(draws.levels[:, found.study.record.present]), np.ones(len(draws))]
+    )
     periods = periods if settings.productivity_period == "present" else periods[:, ::-1]
     # What the other period changes is smooth in the rate, so a few rates show it.
     few = np.unique(np.linspace(0, len(rates) - 1, _RATES_IN_OTHER_PERIOD).round().astype(int))

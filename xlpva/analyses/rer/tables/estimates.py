@@ -127,7 +127,7 @@ def _quantities(study: StateSpaceStudy, posterior: Posterior) -> dict[str, Float
     values = dict(zip(parameter_names(study.record), draws.parameters.T, strict=True))
     values |= {name: np.exp(values[name]) for name in list(values)[: layouts.AUTOCORRELATION]}
     values |= dict(zip(("smsy", "umsy"), msy_of(study, posterior), strict=True))
-    values |= {"present_productivity": draws.productivity[:, -1]}
+    values |= {"present_productivity": draws.productivity[:, study.record.present]}
     return {name: values[name] for name in PARAMETER_WORDS if name in values}
 
 

@@ -106,7 +106,8 @@ def _prior_cautions(found: Uncertainty, search: DrawSearch) -> Iterator[Caution]
 def _changed_productivity(found: Uncertainty, search: DrawSearch) -> Iterator[Caution]:
     rers = [search.rers[found.strictest].rer.rate, search.other_period[found.strictest].rate]
     present, whole = rers if found.study.settings.productivity_period == "present" else rers[::-1]
-    level = np.exp(np.quantile(found.estimate.posterior.draws.levels[:, -1], [0.5, *INTERVAL]))
+    levels = found.estimate.posterior.draws.levels[:, found.study.record.present]
+    level = np.exp(np.quantile(levels, [0.5, *INTERVAL]))
     if _differ(abs(present - whole)):
         yield Caution(
             "productivity may have changed",

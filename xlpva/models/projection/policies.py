@@ -1,0 +1,99 @@
+"""Harvest rules, hatchery strays and mark-selective fishing, as a projection is told of them."""
+
+from dataclasses import dataclass, field
+from typing import Literal
+
+import numpy as np
+
+from xlpva.models.arrays import Floats
+from xlpva.models.variation import Constant, Variation
+
+Form = Literal["fixed", "ramp", "goal"]
+
+
+@dataclass(frozen=True)
+class Tier:
+    """It holds from its abundance up to the next tier's."""
+
+    from_abundance: float
+    rate: float
+    form: Form = "fixed"
+    """A ramp runs to the next tier's rate. A goal leaves as many fish as this rate leaves of this
+    abundance, and takes the rest."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class OutsideIndex:
+    """The lognormal abundance of other fish."""
+
+    mean: float
+    cv: float
+    correlation: float
+    """Of its log with that of the population's own run, among the runs in any one year."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class HarvestRule:
+    tiers: tuple[Tier, ...]
+    """In rising order, the first from 0."""
+    index: OutsideIndex | None = None
+    """Without one, abundance is the population's own unfished run."""
+    forecast_error: float = 0.0
+    """The standard deviation of the log of the forecast over the abundance."""
+
+    @property
+    def terms(self) -> Floats:
+        """For each tier its abundance, and c, s and g: at N the rate is c + s N - g / N."""
+        rows: list[tuple[float, ...]] = []
+        for tier, following in zip(self.tiers, (*self.tiers[1:], None), strict=True):
+            least, rate = tier.from_abundance, tier.rate
+            if tier.form == "goal":
+                rows.append((least, 1, 0, least * (1 - rate)))
+            elif tier.form == "ramp" and following:
+                slope = (following.rate - rate) / (following.from_abundance - least)
+                rows.append((least, rate - slope * least, slope, 0))
+            else:
+                rows.append((least, rate, 0, 0))
+        return np.array(rows, float)
+
+    def rate_at(self, abundance: Floats) -> Floats:
+        """The target rate at each forecast."""
+        least, constant, slope, goal = self.terms.T
+        tier = np.searchsorted(least, abundance, "right") - 1
+        per_fish = 1 / np.maximum(abundance, 1e-300)
+        return np.asarray(constant[tier] + slope[tier] * abundance - goal[tier] * per_fish)
+
+
+@dataclass(frozen=True, kw_only=True)
+class SelectiveFishing:
+    """The terms of FRAM, the Pacific Fishery Management Council's planning model."""
+
+    share: float
+    """Of all encounters with fish, those in fisheries that release unmarked ones."""
+    release_mortality: float
+    marked_released: float
+    unmarked_kept: float
+    drop_off: float
+    """Deaths of fish that were never landed, for each encounter."""
+
+    def deaths_per_encounter(self, share_kept: float) -> float:
+        """In all fisheries together, for fish of which a selective fishery keeps this share."""
+        selective = share_kept + (1 - share_kept) * self.release_mortality
+        return 1 - self.share + self.share * selective + self.drop_off
+
+    @property
+    def marked_ratio(self) -> float:
+        """The rate on marked fish over that on unmarked ones."""
+        unmarked = max(self.deaths_per_encounter(self.unmarked_kept), 1e-9)
+        return self.deaths_per_encounter(1 - self.marked_released) / unmarked
+
+
+@dataclass(frozen=True, kw_only=True)
+class Strays:
+    """Hatchery fish that spawn in the river. They are parents, and count toward no threshold."""
+
+    numbers: Variation = field(default_factory=lambda: Constant(0))
+    share: float = 0.0
+    """Of all spawners, in place of numbers."""
+    effectiveness: float = 1.0
+    selective: SelectiveFishing | None = None

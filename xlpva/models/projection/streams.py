@@ -1,0 +1,63 @@
+"""A block's random numbers, remembered so that other models and populations need not redraw them.
+
+With one seed they all meet the same management error, and most the same numbers after that too.
+"""
+
+from threading import Lock
+from typing import Any
+
+import numpy as np
+from numpy.random import Generator
+
+from xlpva.models.arrays import Floats
+from xlpva.models.parallel import block_generator
+from xlpva.models.variation import Shape
+
+# Enough for the default draws of an RER with uncertainty, which then take about 40 MB.
+_MOST_ARRAYS, _MOST_VALUES = 1500, 6600
+_remembered: dict[tuple[object, ...], tuple[Floats, Any]] = {}
+_lock = Lock()
+
+
+class RememberedStream:
+    """It gives just what `block_generator` would, for the same calls in the same order."""
+
+    def __init__(self, seed: int, block: int) -> None:
+        self._seed, self._block = seed, block
+        self._calls: tuple[object, ...] = (seed, block)
+        self._generator: Generator | None = None
+        self._skipped_to: Any = None
+
+    def gamma(self, shape: float, scale: float, size: Shape) -> Floats:
+        return scale * self._drawn("standard_gamma", shape, size)
+
+    def normal(self, loc: float, scale: float, size: Shape) -> Floats:
+        return loc + scale * self._drawn("standard_normal", size)
+
+    def beta(self, a: float, b: float, size: Shape) -> Floats:
+        return self._drawn("beta", a, b, size).copy()
+
+    def random(self, size: int) -> Floats:
+        return self._drawn("random", size).copy()
+
+    def _drawn(self, method: str, *arguments: object) -> Floats:
+        self._calls += (method, *arguments)
+        if found := _remembered.get(self._calls):
+            values, self._skipped_to = found
+            return values
+        generator = self._generator = self._generator or block_generator(self._seed, self._block)
+        if self._skipped_to:
+            generator.bit_generator.state, self._skipped_to = self._skipped_to, None
+        values = np.asarray(getattr(generator, method)(*arguments))
+        if values.size <= _MOST_VALUES:
+            with _lock:
+                _remembered[self._calls] = values, generator.bit_generator.state
+                if len(_remembered) > _MOST_ARRAYS:
+                    del _remembered[next(iter(_remembered))]
+        return values
+
+
+def forget_streams() -> None:
+    """For benchmarks, in which one round must not gain from another."""
+    with _lock:
+        _remembered.clear()
