@@ -30,8 +30,9 @@ class DrawRisks:
     def pooled(self, weights: Floats | None = None) -> Risk:
         """Of all draws' runs together. Only the Monte Carlo error within each draw is kept."""
         count = len(self.each.b)
+        shares = np.ones(count) if weights is None else weights
         means = {
-            name: np.average(values, axis=0, weights=weights)
+            name: np.moveaxis(values, 0, -1) @ shares / shares.sum()
             for name, values in vars(self.each).items()
             if name not in ("runs", "target_er")
         }
