@@ -14,6 +14,8 @@ class Gravity(IntEnum):
     MINOR = 2
     TOLD_IN_FINDING = 3
     """The briefing's finding says it already, so it is not listed."""
+    BACKGROUND = 4
+    """It could not change a decision, so it is not listed either."""
 
 
 @dataclass(frozen=True)
@@ -25,6 +27,8 @@ class Caution:
     for_manager: str = ""
     """What it means for a decision, in a line. Without this, a briefing gives the text."""
     gravity: Gravity = Gravity.MINOR
+    doubt: str = ""
+    """If it leaves a result only indicative, the reason in two or three words."""
 
     def about(self, subject: str) -> Self:
         return replace(self, text=f"{subject}: {self.text}")

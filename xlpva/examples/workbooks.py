@@ -6,6 +6,7 @@ from pathlib import Path
 
 from xlpva.analyses.ap_workbook.layout import FORECAST_RATIOS, POPULATIONS, QETS_BY_SIZE
 from xlpva.analyses.common.conversion import Conversion
+from xlpva.analyses.rer.layout import FISHING_TABLES
 from xlpva.analyses.viability.tables.status import MINIMUM_BY_SIZE
 from xlpva.errors import InputError, refusal
 from xlpva.examples.ap_table import workbook as ap_table
@@ -24,12 +25,16 @@ from xlpva.tables.table import Table
 
 AP_TABLE = "ap"
 """The name of the empty one-population workbook, beside those of the analyses."""
+_TULE_REPORT = (
+    "Data: Ford, Sands, McElhany, Kope, Simmons and Dygert (NMFS, 2007), Analyses to Support a "
+    "Review of an ESA Jeopardy Consultation on Fisheries Impacting Lower Columbia River Tule "
+    "Chinook Salmon."
+)
 EXAMPLES = {
     "tule": Example(
         "Lower Columbia River tule Chinook",
-        "Data: Ford, Sands, McElhany, Kope, Simmons and Dygert (NMFS, 2007), Analyses to Support "
-        "a Review of an ESA Jeopardy Consultation on Fisheries Impacting Lower Columbia River "
-        "Tule Chinook Salmon. Cream cells are inputs.",
+        f"{_TULE_REPORT} The harvest rule is an illustration, as its index's correlation is "
+        "assumed. Cream cells are inputs.",
     ),
     "recovery": Example(
         "Lower Columbia and Willamette recovery targets",
@@ -70,7 +75,9 @@ EXAMPLES = {
     ),
 }
 LIVE_EXAMPLES = {
-    "coweeman": Example("Coweeman tule Chinook, with live formulas", EXAMPLES["tule"].source)
+    "coweeman": Example(
+        "Coweeman tule Chinook, with live formulas", f"{_TULE_REPORT} Cream cells are inputs."
+    )
 }
 
 
@@ -142,7 +149,8 @@ def imported_workbook(
 def workbook_of(job: Job, about: Example) -> bytes:
     """An A&P table, if that can hold all of it."""
     tables, settings, content = job.inputs.tables, job.inputs.settings.values, None
-    is_plain = job.analysis.name == ap_table.ANALYSIS and POPULATIONS.sheet not in tables
+    others = {each.sheet for each in (POPULATIONS, *FISHING_TABLES)}
+    is_plain = job.analysis.name == ap_table.ANALYSIS and others.isdisjoint(tables)
     if is_plain and (record := record_of(tables)):
         ratios = tables.get(FORECAST_RATIOS.sheet)
         content = ap_table.filled_ap_table(record, about, settings, ratios)

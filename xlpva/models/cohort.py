@@ -52,6 +52,10 @@ class Cohorts:
         return 1 - ratio(self.escapement.sum(axis=1), self.recruits)
 
     @property
+    def aeq_catch(self) -> Floats:
+        return np.asarray(self.aeq * self.preterminal_catch + self.terminal_catch)
+
+    @property
     def mean_maturation(self) -> Floats:
         return _mean_maturation(self.maturation)
 

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from typing import Any, Literal
 
 import numpy as np
+from numpy.typing import ArrayLike
 from scipy.special import ndtri
 
 from xlpva.models.arrays import Flags, Floats
@@ -60,6 +61,11 @@ class Rer:
 def rate_grid(highest: float, step: float) -> Floats:
     """From zero, so that the search always knows whether no fishing would pass."""
     return np.round(step * np.arange(int(highest / step + 1e-9) + 1), 10)
+
+
+def realised_at(target: float, targets: ArrayLike, realised: ArrayLike) -> float:
+    """The mean rate that aiming at `target` takes. Only that can be set beside past fishing."""
+    return float(np.interp(target, np.asarray(targets, float), np.asarray(realised, float)))
 
 
 def find_rer(risk: Risk, criteria: Criteria, threshold: int = 0) -> Rer:
@@ -133,3 +139,23 @@ def _limit(lower_margin: Floats, upper_margin: Floats, last_passing: int) -> Lim
         for margin in (lower_margin, upper_margin)
     )
     return "lower" if lower < upper else "upper"
+
+
+def equivalent_rate(fixed: Risk, other: Risk, limit: Limit, threshold: int) -> float | None:
+    """The fixed target rate whose risk is that of `other`'s one step; None if all have less.
+
+    The risk is that of the criterion that is the `limit`. Where many rates have the same, as when
+    all are safe, it is the one that comes nearest to taking the same share of the fish.
+    """
+
+    def risk_in(each: Risk) -> Floats:
+        return each.p_years_below_lower[threshold] if limit == "lower" else 1 - each.p_above_upper
+
+    rates, curve = fixed.target_er, np.maximum.accumulate(risk_in(fixed))
+    risk = max(float(risk_in(other)[0]), float(curve[0]))
+    if risk > curve[-1] + ROUNDING:
+        return None
+    if not (same := rates[np.abs(curve - risk) <= ROUNDING]).size:
+        return float(np.interp(risk, curve, rates))
+    as_much = np.interp(other.calendar_er[0], np.maximum.accumulate(fixed.calendar_er), rates)
+    return float(np.clip(as_much, same[0], same[-1]))

@@ -66,6 +66,10 @@ def _autoregress(deviations: Floats, rho: float, weight: float) -> Floats:
 class Constant:
     value: float = 1.0
 
+    @property
+    def mean(self) -> float:
+        return self.value
+
     def draw(self, generator: RandomSource, size: Shape) -> Floats:
         return np.full(size, float(self.value))
 

@@ -74,7 +74,11 @@ def draw(chart: Chart, axes: Axes) -> None:
     axes.set_ylim(chart.y.low, chart.y.high)
     _show_edges(axes)
     _number(axes.xaxis, chart.x)
-    _number(axes.yaxis, chart.y)
+    if labels := [each for each in chart.series if each.mark == "label"]:
+        with mpl.rc_context(_PLAIN_TEXT):
+            axes.set_yticks([each.y[0] for each in labels], [each.name for each in labels])
+    else:
+        _number(axes.yaxis, chart.y)
     axes.grid(axis="y", color="#E4E8ED", linewidth=0.5)
     axes.set_axisbelow(True)
     axes.spines[["top", "right"]].set_visible(False)
@@ -86,6 +90,8 @@ def _draw_series(chart: Chart, axes: Axes) -> dict[str, Artist]:
     bands = bands_of(chart)
     top = np.zeros(len(bands[0].x) if bands else 0)
     for series, look in zip(chart.series, looks_of(chart), strict=True):
+        if series.mark == "label":
+            continue
         if "marker" in look:
             entries.setdefault(series.name, _line(axes, series, look))
             continue

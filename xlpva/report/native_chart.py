@@ -37,6 +37,8 @@ _SHAPES = {
     ],
     "pale points": [("diamond", 7), ("square", 6), ("triangle", 7), ("circle", 6)],
 }
+_SHAPES["large points"] = [(shape, size + 4) for shape, size in _SHAPES["points"]]
+_LETTER_PIXELS, _MOST_FOR_LABELS = 6.2, 0.45
 _PALE = "#A9B1BA"
 _ROOMY_PIXELS = 600
 _STACKED = {"type": "area", "subtype": "stacked"}
@@ -70,7 +72,7 @@ def native_chart(
     across: dict[str, Any] = {"crossing": "min"}
     if bands:
         native.combine(lines := book.workbook.add_chart({"type": "line"}))
-        every = max(len(bands[0].x) // 10, 1)
+        every = -(-len(bands[0].x) // 8)
         across = {"interval_unit": every, "interval_tick": every, "position_axis": "on_tick"}
     for series, place, look in zip(chart.series, places, looks_of(chart), strict=True):
         (native if series.mark.endswith("band") else lines).add_series(place | look)
@@ -78,18 +80,32 @@ def native_chart(
     repeats = [place for place, name in enumerate(names) if name in names[:place]]
     if bands:
         repeats.append(0)
+    labels = [place for place, each in enumerate(chart.series) if each.mark == "label"]
+    if labels:
+        repeats = sorted({*repeats, *labels})
+        _leave_room_for_labels(native, max(len(names[place]) for place in labels), width, height)
     # A page of large charts is printed reduced.
     size = 11 if width >= _ROOMY_PIXELS else 10
     native.set_size({"width": width, "height": height})
     native.set_title({"name": chart.title, "name_font": _FONT | {"size": size + 2, "bold": True}})
-    native.set_x_axis(_axis(chart.x, size) | across | {"major_gridlines": {"visible": False}})
-    gridlines = {"visible": True, "line": {"color": "#E4E8ED", "width": 0.5}}
-    native.set_y_axis(_axis(chart.y, size) | {"major_gridlines": gridlines})
+    gridlines = {"visible": not labels, "line": {"color": "#E4E8ED", "width": 0.5}}
+    upright = gridlines | {"visible": bool(labels)}
+    native.set_x_axis(_axis(chart.x, size) | across | {"major_gridlines": upright})
+    native.set_y_axis(_axis(chart.y, size) | {"major_gridlines": gridlines, "visible": not labels})
     native.set_legend(
         {"position": "bottom", "font": _FONT | {"size": size - 1}, "delete_series": repeats}
     )
     native.set_chartarea({"border": {"color": style.RULE}})
     return native
+
+
+def _leave_room_for_labels(native: Any, letters: int, width: int, height: int) -> None:
+    """Excel makes none for what stands outside the plot."""
+    left = min((letters * _LETTER_PIXELS + 24) / width, _MOST_FOR_LABELS)
+    top, bottom = 36 / height, 88 / height
+    native.set_plotarea(
+        {"layout": {"x": left, "y": top, "width": 0.95 - left, "height": 1 - top - bottom}}
+    )
 
 
 def _axis(axis: Axis, size: int) -> dict[str, Any]:
@@ -122,6 +138,11 @@ def _turns(chart: Chart) -> list[int]:
 
 def _marks(series: Series, turn: int) -> dict[str, Any]:
     colour = _PALETTE[series.colour % len(_PALETTE)]
+    if series.mark == "label":
+        text = {"series_name": True, "position": "left", "font": _FONT | {"size": 9}}
+        return {"marker": {"type": "none"}, "line": {"none": True}, "data_labels": text}
+    if series.mark == "bar":
+        return {"marker": {"type": "none"}, "line": {"color": _BAND_COLOURS["band"], "width": 5}}
     if strokes := _STROKES.get(series.mark):
         width, dashes = strokes[turn % len(strokes)]
         line = {"color": colour, "width": width, "dash_type": dashes}

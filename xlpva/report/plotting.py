@@ -6,7 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from xlpva.report.report import FISH, YEAR, Axis, Chart, Mark, Series
+from xlpva.report.report import FISH, UNSEEN, YEAR, Axis, Chart, Mark, Series
 
 INK, BLUE, ORANGE, GREEN = range(4)
 PERCENTILES = (5, 25, 50, 75, 95)
@@ -78,3 +78,25 @@ def rounded_up(number: float) -> float:
     """To a number at which an axis can end."""
     power = 10.0 ** math.floor(math.log10(number))
     return next(each * power for each in (1, 1.5, 2, 3, 4, 5, 6, 8, 10) if each * power >= number)
+
+
+def row_places(count: int) -> Floats:
+    """For a chart of named rows: each one's height, from the top."""
+    return np.arange(count, 0, -1.0)
+
+
+def rows_axis(count: int) -> Axis:
+    return Axis(title="", style=UNSEEN, low=0.5, high=count + 0.5)
+
+
+def row_labels(names: Sequence[str]) -> list[Series]:
+    """They stand to the left of an x axis that starts at 0."""
+    rows = zip(names, row_places(len(names)), strict=True)
+    return [plotted(name, [0], place, "label", INK) for name, place in rows]
+
+
+def row_bars(name: str, ends: ArrayLike) -> Series:
+    """From (rows, 2). A gap parts each bar from the next."""
+    x = np.pad(np.asarray(ends, float), ((0, 0), (0, 1)), constant_values=np.nan)
+    y = np.where(np.isnan(x), np.nan, row_places(len(x))[:, None])
+    return plotted(name, x.ravel(), y.ravel(), "bar", BLUE)

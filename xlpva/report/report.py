@@ -16,6 +16,8 @@ Value = str | float | int | bool | None
 Record = dict[str, Value]
 
 EVERYONE = "All populations"
+UNSEEN = ";;;"
+"""The style of an axis that shows no numbers."""
 TEXT, PROSE, YEAR, FISH, SHARE, PERCENT = "@", "prose", "0", "#,##0", "0.000", "0.0%"
 
 
@@ -115,6 +117,9 @@ def _plain(value: Any) -> Value:
 Mark = Literal[
     "points",
     "pale points",
+    "large points",
+    "bar",
+    "label",
     "line",
     "heavy line",
     "dashed line",
@@ -123,7 +128,8 @@ Mark = Literal[
     "pale band",
 ]
 """Bands stack, each by its own width, on a first one that is not seen.
-A chart with bands needs the same evenly spaced x in every series."""
+A chart with bands needs the same evenly spaced x in every series.
+A label is one unseen point, with its series' name to the left of it. A bar is a broad line."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -162,6 +168,7 @@ class Note:
     """Its topic, if it is a warning."""
     for_manager: str = ""
     gravity: Gravity = Gravity.MINOR
+    doubt: str = ""
 
     @classmethod
     def of(cls, caution: Caution, population: str | None) -> "Note":
@@ -171,6 +178,7 @@ class Note:
             warning=caution.topic,
             for_manager=caution.for_manager,
             gravity=caution.gravity,
+            doubt=caution.doubt,
         )
 
 

@@ -72,6 +72,21 @@ class History:
         left_out = np.nansum(self.natural_by_age[:, ~self.is_counted])
         return float(1 - left_out / np.nansum(self.natural_by_age))
 
+    def by_calendar_year(self, by_brood: Floats) -> Floats:
+        """Sums over the ages, for each of the record's years. NaN if a brood is lacking."""
+        broods = self.spawning.years[:, None] - self.ages - self.brood_years[0]
+        padded = np.pad(by_brood, ((0, 1), (0, 0)), constant_values=np.nan)
+        values = np.take_along_axis(padded, broods.clip(-1, len(by_brood)), axis=0)
+        return np.asarray(values[:, np.nansum(by_brood, axis=0) > 0].sum(axis=1))
+
+    @property
+    def calendar_rates(self) -> Floats:
+        """Each year's AEQ catch, over that and its escapement: the measure that a target is in."""
+        catch, escapement = self.cohorts.aeq_catch, self.cohorts.escapement
+        return 1 - ratio(
+            self.by_calendar_year(escapement), self.by_calendar_year(catch + escapement)
+        )
+
     @property
     def mean_age(self) -> Floats:
         return ratio(self.cohorts.spawners @ self.ages, self.cohorts.spawners.sum(axis=1))

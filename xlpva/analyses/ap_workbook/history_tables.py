@@ -2,6 +2,8 @@
 
 from collections.abc import Mapping, Sequence
 
+import numpy as np
+
 from xlpva.analyses.ap_workbook.ages import Spawning
 from xlpva.analyses.ap_workbook.history import History
 from xlpva.models.cohort import AGES, ratio
@@ -21,7 +23,7 @@ _BY_AGE = {
 
 
 def ages_table(spawning_records: Mapping[str, Spawning]) -> ResultTable:
-    oldest = max(_AGES_ALWAYS_SHOWN, *(each.ages_seen[-1] for each in spawning_records.values()))
+    oldest = max([_AGES_ALWAYS_SHOWN, *(each.ages_seen[-1] for each in spawning_records.values())])
     fields = [
         POPULATION,
         Field("year", "Year", YEAR),
@@ -105,7 +107,7 @@ def reconstruction_table(histories: Sequence[History]) -> ResultTable:
 
 
 def cohorts_table(histories: Sequence[History]) -> ResultTable:
-    ages = max((history.ages for history in histories), key=len)
+    ages = max((history.ages for history in histories), key=len, default=np.array(AGES))
     fields = [
         POPULATION,
         _BROOD_YEAR,
@@ -142,4 +144,38 @@ def cohorts_table(histories: Sequence[History]) -> ResultTable:
         records=records(fields, rows),
         frozen_columns=2,
         emphasis=lambda record: not record["complete"],
+    )
+
+
+def calendar_rates_table(histories: Sequence[History]) -> ResultTable:
+    fields = [
+        POPULATION,
+        Field("year", "Year", YEAR),
+        Field("aeq_catch", "AEQ catch", FISH),
+        Field("escapement", "Escapement", FISH),
+        Field("calendar_exploitation_rate", "Exploitation rate", SHARE, key_result=True),
+    ]
+    rows = (
+        row
+        for history in histories
+        for row in rows_of(
+            population=history.name,
+            year=history.spawning.years,
+            aeq_catch=history.by_calendar_year(history.cohorts.aeq_catch),
+            escapement=history.by_calendar_year(history.cohorts.escapement),
+            calendar_exploitation_rate=history.calendar_rates,
+        )
+        if np.isfinite(row["calendar_exploitation_rate"])
+    )
+    return ResultTable(
+        name="calendar_rates",
+        sheet="Yearly fishing",
+        title="Exploitation rates by calendar year",
+        description=(
+            "Of natural-origin fish of all ages, in each year whose broods were all reconstructed. "
+            "A target rate is of this kind. A planning model's rate for the same year may differ."
+        ),
+        fields=fields,
+        records=records(fields, rows),
+        frozen_columns=2,
     )

@@ -1,10 +1,12 @@
 """The A&P workbook's four tables."""
 
 import re
-from dataclasses import replace
+from dataclasses import dataclass, replace
+from typing import Any
 
 from xlpva.models.cohort import AGES as AGES
 from xlpva.tables.definitions import Column, TableDefinition
+from xlpva.tables.grid import Percent, key
 from xlpva.tables.kinds import (
     FISH,
     FRACTION,
@@ -16,6 +18,7 @@ from xlpva.tables.kinds import (
     Text,
     whole_number,
 )
+from xlpva.tables.numerals import DecimalMark
 
 FISHERIES = ("preterminal", "terminal")
 QETS_BY_SIZE = {
@@ -31,6 +34,28 @@ QETS = ListOf(replace(FISH, noun="a whole number of fish", whole=True))
 
 CV = Number(0, 3, "a CV, such as 0.2 or 20%")
 FISH_AGED = replace(FISH, high=1e6)
+RECENT, RECENT_STRAY_YEARS = "recent", 10
+
+
+@dataclass(frozen=True)
+class _Strays(Number):
+    """Under 1 it is a share."""
+
+    @property
+    def expects(self) -> str:
+        return "a number of fish, a share under 100%, or the word recent"
+
+    def _convert(self, cell: object, mark: DecimalMark) -> Any:
+        words = {"recent": RECENT, "recentrecord": RECENT, "record": RECENT, "none": 0.0, "no": 0.0}
+        if key(cell) in words:
+            return words[key(cell)]
+        number = self._number_in(cell, mark)
+        if not 0 <= number <= self.high or (isinstance(number, Percent) and number >= 1):
+            raise self._refuse(cell)
+        return float(number)
+
+
+STRAYS = _Strays(0, 1e9)
 _SIZE = Choice(tuple(QETS_BY_SIZE), {"small": "S", "medium": "M", "large": "L"})
 _OWN = "For this population only (optional)"
 _PRECISION = "For the RER with uncertainty"
@@ -128,6 +153,7 @@ POPULATIONS = TableDefinition(
         ),
         Column("first_fit_year", "First fit year", YEAR, _INSTEAD, band=_OWN),
         Column("last_fit_year", "Last fit year", YEAR, _INSTEAD, band=_OWN),
+        Column("future_strays", "Future strays", STRAYS, _INSTEAD, band=_OWN),
     ),
 )
 

@@ -16,7 +16,7 @@ from xlpva.models.arrays import Floats, Integers
 from xlpva.models.state_space.record import Record
 from xlpva.phrases import spans
 
-HIGH_HATCHERY_SHARE = 0.3
+HIGH_HATCHERY_SHARE, MOSTLY_HATCHERY = 0.3, 0.5
 _QUALITIES = {2: "only middling", 3: "poor"}
 
 
@@ -52,14 +52,15 @@ def hatchery_share(counts: Spawning | Record, last_years: int | None = None) -> 
 
 def data_cautions(population: Population, counts: Spawning | Record) -> Iterator[Caution]:
     overall, recent = hatchery_share(counts), hatchery_share(counts, RECENT_YEARS)
-    if np.fmax(overall, recent) > HIGH_HATCHERY_SHARE:
+    if (share := np.fmax(overall, recent)) > HIGH_HATCHERY_SHARE:
         lately = f", and {recent:.0%} in the last {RECENT_YEARS} years" if recent >= 0 else ""
         yield Caution(
             "high hatchery share",
             f"Hatchery fish were {overall:.0%} of spawners on average{lately}. They mask natural "
-            "productivity, and the projection has none.",
+            "productivity, and by default the projection has none.",
             "Many spawners are hatchery fish, which can hide a weak wild population",
             Gravity.QUALIFIES_RESULT,
+            f"{share:.0%} hatchery fish" if share > MOSTLY_HATCHERY else "",
         )
     category = population.row.get("data_category")
     if category not in (None, 1):
@@ -68,4 +69,5 @@ def data_cautions(population: Population, counts: Spawning | Record) -> Iterator
             f"The data are category {category}. The 2007 report relied only on category 1.",
             f"The data are of {_QUALITIES[category]} quality (category {category})",
             Gravity.QUALIFIES_RESULT,
+            f"poor data (category {category})",
         )

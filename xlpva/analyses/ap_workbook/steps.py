@@ -6,6 +6,7 @@ from xlpva.analyses.ap_workbook.ages import Spawning, spawning_record
 from xlpva.analyses.ap_workbook.history import History, reconstruct_history
 from xlpva.analyses.ap_workbook.history_tables import (
     ages_table,
+    calendar_rates_table,
     cohorts_table,
     reconstruction_table,
 )
@@ -29,7 +30,7 @@ RECONSTRUCT = Step(
     tip="Work back from spawners to each brood's recruits and exploitation rate.",
     icon="TableInsert",
     needs=(POPULATIONS, ESCAPEMENT, INDICATOR_STOCKS),
-    shows=("reconstruction", "cohorts"),
+    shows=("reconstruction", "cohorts", "calendar_rates"),
 )
 
 
@@ -38,6 +39,7 @@ def history_tables(histories: Collection[History]) -> list[ResultTable]:
         ages_table({history.name: history.spawning for history in histories}),
         reconstruction_table(list(histories)),
         cohorts_table(list(histories)),
+        calendar_rates_table(list(histories)),
     ]
 
 

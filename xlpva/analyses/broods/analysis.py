@@ -10,10 +10,18 @@ from xlpva.analyses.broods.settings import BroodSettings
 from xlpva.analyses.common.analysis import Analysis, Inputs, Messages, Work
 from xlpva.analyses.common.named_rows import chosen_names
 from xlpva.analyses.projection.briefing import rer_briefing
-from xlpva.analyses.rer.analysis import FIND_RER, FIT, UNCERTAINTY, wants_state_space, work_on
+from xlpva.analyses.rer.analysis import (
+    FIND_RER,
+    FIT,
+    RULES,
+    UNCERTAINTY,
+    wants_state_space,
+    work_on,
+)
 from xlpva.analyses.rer.inputs.preparing import Studies
 from xlpva.analyses.rer.inputs.study import study_of
 from xlpva.analyses.rer.inputs.subject import Subject
+from xlpva.analyses.rer.layout import FISHING_TABLES
 from xlpva.tables.table import Row, Table
 
 TITLE = "RER from reconstructed broods"
@@ -48,7 +56,7 @@ def prepare(inputs: Inputs, messages: Messages) -> Work:
     return work_on(inputs, messages, names, messages.for_each(tables, study), with_ages=False)
 
 
-_TABLES = (BROODS, FORECAST_RATIOS)
+_TABLES = (BROODS, FORECAST_RATIOS, *FISHING_TABLES)
 _FIT = replace(FIT, needs=(BROODS,))
 
 ANALYSIS = Analysis(
@@ -60,7 +68,7 @@ ANALYSIS = Analysis(
     ),
     settings=BroodSettings,
     tables=_TABLES,
-    steps=(_FIT, *(replace(each, needs=_TABLES) for each in (FIND_RER, UNCERTAINTY))),
+    steps=(_FIT, *(replace(each, needs=_TABLES) for each in (FIND_RER, UNCERTAINTY, RULES))),
     prepare=prepare,
     briefing=rer_briefing,
 )

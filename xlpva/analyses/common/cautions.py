@@ -24,7 +24,7 @@ def too_few_runs(text: str) -> Caution:
 
 def short_record(text: str) -> Caution:
     meaning = "The record is short, so the results are poorly known"
-    return Caution("short record", text, meaning, Gravity.QUALIFIES_RESULT)
+    return Caution("short record", text, meaning, Gravity.QUALIFIES_RESULT, "short record")
 
 
 def model_not_fitted(text: str) -> Caution:

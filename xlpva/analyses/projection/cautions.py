@@ -6,9 +6,11 @@ from xlpva.analyses.common.cautions import too_few_runs
 from xlpva.cautions import Caution, Gravity
 from xlpva.models.arrays import Floats
 from xlpva.models.rer import Rer
+from xlpva.models.variation import Constant, Gamma, Variation
 
 WIDE_INTERVAL = 0.05
 COARSE_STEP = 0.05
+LARGE_BIAS = 0.1
 
 
 def search_cautions(rer: Rer) -> Iterator[Caution]:
@@ -59,4 +61,18 @@ def coarseness(targets: Floats, rer: float) -> Iterator[Caution]:
             text,
             "The rates tried are far apart, so the RER may be higher",
             Gravity.QUALIFIES_RESULT,
+        )
+
+
+def forecast_bias(error: Variation) -> Iterator[Caution]:
+    mean = error.value if isinstance(error, Constant) else 1.0
+    mean = error.shape * error.scale if isinstance(error, Gamma) else mean
+    if round(abs(mean - 1), 9) >= LARGE_BIAS:
+        yield Caution(
+            "biased forecasts",
+            f"The management error averages {mean:.2f}, and so will realised rates over their "
+            "targets. The RER is a target, and holds only while forecasts keep that bias.",
+            f"The RER counts on fisheries taking {abs(mean - 1):.0%} "
+            f"{'less' if mean < 1 else 'more'} than their target, as past forecasts imply",
+            Gravity.UNDERMINES_RESULT if mean < 1 else Gravity.QUALIFIES_RESULT,
         )

@@ -154,6 +154,8 @@ def _shape_and_scale(error: object) -> tuple[float, float]:
 
 def _fishing(scenario: Scenario, base_rate: float) -> Iterator[Record]:
     regime, error = scenario.breakpoint, scenario.management_error
+    if scenario.strays:
+        raise ValueError("it has no hatchery strays")
     yield (int(regime is not None), "Breakpoints")
     yield (2 if regime and regime.base_is_above else 1, "Base regime")
     above = base_rate

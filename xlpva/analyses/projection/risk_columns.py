@@ -7,7 +7,7 @@ import numpy as np
 from xlpva.analyses.projection.settings import ProjectionSettings
 from xlpva.models.projection.scenario import Thresholds
 from xlpva.models.projection.simulate import Risk
-from xlpva.models.rer import Rer
+from xlpva.models.rer import Rer, realised_at
 from xlpva.report.report import FISH, PERCENT, SHARE, Field, Prominence, Record, Value, rows_of
 
 LOWER = Field("lower_threshold", "Lower threshold", FISH, "Spawners", prominence=Prominence.ALWAYS)
@@ -54,6 +54,7 @@ def rer_in_words(settings: ProjectionSettings) -> str:
 def rer_fields(rate_style: str) -> list[Field]:
     return [
         Field("rer", "RER", rate_style, prominence=Prominence.ALWAYS, key_result=True),
+        Field("realised_rer", "It realises", "0.00", prominence=Prominence.IF_ROOM),
         Field("limited_by", "Limited by", show=_limit_in_words, prominence=Prominence.ALWAYS),
         LOWER,
         UPPER,
@@ -64,15 +65,23 @@ def rer_fields(rate_style: str) -> list[Field]:
     ]
 
 
-def rer_columns(rer: Rer, thresholds: Thresholds, index: int) -> dict[str, Any]:
+def rer_columns(rer: Rer, risk: Risk, thresholds: Thresholds, index: int) -> dict[str, Any]:
     return vars(rer) | {
         "qet": thresholds.qet[index],
         "lower_threshold": thresholds.lower[index],
         "upper_threshold": thresholds.upper,
         "rer": rer.rate,
+        "realised_rer": realised_at(rer.rate, risk.target_er, risk.realised_er),
         "rer_low": rer.low,
         "rer_high": rer.high,
     }
+
+
+def hatchery_fields(*, on_sheet: bool) -> list[Field]:
+    return [
+        Field("phos", "Share of spawners (pHOS)", PERCENT, "Hatchery strays", on_sheet=on_sheet),
+        Field("hatchery_catch", "Caught a year", FISH, "Hatchery strays", on_sheet=on_sheet),
+    ]
 
 
 def risk_fields(rate_style: str, *, with_b: bool = False) -> list[Field]:

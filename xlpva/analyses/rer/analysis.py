@@ -4,29 +4,36 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from functools import partial
 
-from xlpva.analyses.ap_workbook import layout
+from xlpva.analyses.ap_workbook.layout import ESCAPEMENT, FORECAST_RATIOS, POPULATIONS
 from xlpva.analyses.ap_workbook.populations import gather_populations
 from xlpva.analyses.ap_workbook.steps import FILL_AGES, RECONSTRUCT, history_tables, prepare_step
 from xlpva.analyses.common.analysis import Analysis, Inputs, Messages, Progress, Step, Work
 from xlpva.analyses.projection.briefing import rer_briefing
+from xlpva.analyses.rer import layout
 from xlpva.analyses.rer.charts.classic import population_charts
+from xlpva.analyses.rer.charts.policies import rules_chart, sensitivity_chart
 from xlpva.analyses.rer.charts.uncertainty import uncertainty_charts
 from xlpva.analyses.rer.inputs.management_error import management_error
+from xlpva.analyses.rer.inputs.planning_rates import conversions_of
 from xlpva.analyses.rer.inputs.preparing import Studies, pool_partners, prepare_studies
 from xlpva.analyses.rer.inputs.record import StateSpaceStudy
-from xlpva.analyses.rer.results.assessment import Assessment, assess
+from xlpva.analyses.rer.inputs.rules import harvest_rules
+from xlpva.analyses.rer.results.assessment import Assessment, Assessor
 from xlpva.analyses.rer.results.fitted import fit_models
 from xlpva.analyses.rer.results.posteriors import Estimate, estimate_alone, estimates_in_pools
 from xlpva.analyses.rer.results.rav_export import rav_files
 from xlpva.analyses.rer.results.scenarios import starting_abundance
-from xlpva.analyses.rer.settings.search import RerSettings
+from xlpva.analyses.rer.settings.search import RerSettings, SearchSettings
 from xlpva.analyses.rer.tables import risks as risk_tables
+from xlpva.analyses.rer.tables.doubts import conversion_table, sensitivity_table
 from xlpva.analyses.rer.tables.estimates import estimates_table, posterior_table, yearly_table
 from xlpva.analyses.rer.tables.fits import fits_table, predictions_table
+from xlpva.analyses.rer.tables.policies import rule_risks_table, strays_table
 from xlpva.analyses.rer.tables.summary import summary_table
 from xlpva.analyses.rer.tables.uncertainty import uncertain_risk_table, uncertainty_table
 from xlpva.analyses.rer.wording.uncertainty import not_converged
-from xlpva.report.report import Chart, Report
+from xlpva.errors import Problem
+from xlpva.report.report import Chart, Report, ResultTable
 
 TITLE = "Rebuilding exploitation rate"
 STATES = "states"
@@ -57,6 +64,10 @@ FIND_RER = Step(
         "states",
         "estimates",
         "posterior",
+        "rule_risks",
+        "strays",
+        "sensitivity",
+        "conversion",
     ),
 )
 UNCERTAINTY = replace(
@@ -66,6 +77,14 @@ UNCERTAINTY = replace(
     tip="Find the RER, and the RER with uncertainty even if that setting is off.",
     icon="ChartErrorBars",
     sets={"uncertainty": True},
+)
+
+RULES = replace(
+    FIND_RER,
+    name="rules",
+    label="Test the harvest rules",
+    tip="Find the RER, and the risks of each rule on the Harvest rules sheet.",
+    icon="ChartTypeLineInsertGallery",
 )
 
 
@@ -102,14 +121,48 @@ def work_on(
     if inputs.step and inputs.step.name == FIT.name:
         return lambda _: _fit_report(studies, messages)
     studies = messages.for_each(studies, lambda _, each: _with_a_start(each))
-    ratios = inputs.tables.get(layout.FORECAST_RATIOS.sheet)
+    ratios = inputs.tables.get(FORECAST_RATIOS.sheet)
     imprecision = management_error(ratios, inputs.settings.values, messages)
 
+    settings, rule_table = inputs.settings.values, inputs.tables.get(layout.HARVEST_RULES.sheet)
+    if inputs.step and inputs.step.name == RULES.name and not (rule_table and rule_table.rows):
+        cure = "Add a sheet named Harvest rules, with the headings Rule, From abundance and Rate."
+        messages.problems.append(Problem(what="There are no harvest rules.", cure=cure))
+    rules = (
+        harvest_rules(rule_table, settings.forecast_error, messages) if inputs.focus is None else {}
+    )
+    histories = {name: each.classic.history for name, each in studies.items() if each.classic}
+    planning = inputs.tables.get(layout.PLANNING_RATES.sheet)
+    conversions = conversions_of(planning, histories, _every_name(inputs, names), messages)
+    assessor = Assessor(
+        management_error=imprecision, rules=rules, focus=inputs.focus, messages=messages
+    )
+
     def work(progress: Progress) -> Report:
-        found = assess(studies, partners, imprecision, inputs.focus, messages, progress)
-        return _full_report(names, found, inputs, messages, with_ages=with_ages)
+        found = assessor.assess(studies, partners, progress)
+        summary = summary_table(names, found, settings, messages.notes)
+        outcomes = [each.classic for each in found.values() if each.classic]
+        return Report(
+            title=TITLE,
+            tables=[
+                summary,
+                *_tables(found, settings, with_ages=with_ages),
+                rule_risks_table(found, rules),
+                strays_table(found, settings),
+                sensitivity_table(found, settings),
+                conversion_table(found, conversions),
+            ],
+            charts={name: _charts(each, settings) for name, each in found.items()},
+            files={"rav": partial(rav_files, outcomes, inputs.focus)},
+        )
 
     return work
+
+
+def _every_name(inputs: Inputs, asked_for: list[str]) -> list[str]:
+    tables = filter(None, (inputs.tables.get(each.sheet) for each in (POPULATIONS, ESCAPEMENT)))
+    named = (row.get("population") for table in tables for row in table.rows)
+    return list(dict.fromkeys([*asked_for, *filter(None, named)]))
 
 
 def _with_a_start(studies: Studies) -> Studies:
@@ -150,46 +203,39 @@ def _states_report(
     return Report(title=FIT.label, tables=[yearly_table(list(estimates.values()))])
 
 
-def _full_report(
-    names: list[str],
-    found: Mapping[str, Assessment],
-    inputs: Inputs,
-    messages: Messages,
-    *,
-    with_ages: bool,
-) -> Report:
-    settings = inputs.settings.values
+def _tables(
+    found: Mapping[str, Assessment], settings: SearchSettings, *, with_ages: bool
+) -> list[ResultTable]:
     outcomes = [each.classic for each in found.values() if each.classic]
     models = [search.model for outcome in outcomes for search in outcome.searches]
     uncertain = [each.uncertainty for each in found.values() if each.uncertainty]
     estimates = [each.estimate for each in uncertain if each.search]
     ages, *cohorts = history_tables([outcome.study.history for outcome in outcomes])
-    return Report(
-        title=TITLE,
-        tables=[
-            summary_table(names, found, settings, messages.notes),
-            *([ages] if with_ages else []),
-            *cohorts,
-            fits_table(models),
-            predictions_table(models),
-            risk_tables.rer_table(outcomes, settings),
-            risk_tables.risk_table(outcomes, settings),
-            uncertainty_table(uncertain, settings),
-            uncertain_risk_table(uncertain, settings),
-            yearly_table(estimates),
-            estimates_table(uncertain, settings),
-            posterior_table(estimates),
-            risk_tables.projection_table(outcomes),
-            *risk_tables.capacity_tables(outcomes, settings),
-        ],
-        charts={name: _charts(each) for name, each in found.items()},
-        files={"rav": partial(rav_files, outcomes, inputs.focus)},
-    )
+    return [
+        *([ages] if with_ages else []),
+        *cohorts,
+        fits_table(models),
+        predictions_table(models),
+        risk_tables.rer_table(outcomes, settings),
+        risk_tables.risk_table(outcomes, settings),
+        uncertainty_table(uncertain, settings),
+        uncertain_risk_table(uncertain, settings),
+        yearly_table(estimates),
+        estimates_table(uncertain, settings),
+        posterior_table(estimates),
+        risk_tables.projection_table(outcomes),
+        *risk_tables.capacity_tables(outcomes, settings),
+    ]
 
 
-def _charts(found: Assessment) -> list[Chart]:
-    classic = population_charts(found.classic) if found.classic else []
-    return [*classic, *(uncertainty_charts(found.uncertainty) if found.uncertainty else ())]
+def _charts(found: Assessment, settings: SearchSettings) -> list[Chart]:
+    charts = population_charts(found.classic) if found.classic else []
+    charts += uncertainty_charts(found.uncertainty) if found.uncertainty else []
+    if (policies := found.leading_policies) and policies.rules:
+        charts.append(rules_chart(policies))
+    if found.sensitivities:
+        charts.append(sensitivity_chart(found.sensitivities, settings.highest_rate))
+    return charts
 
 
 ANALYSIS = Analysis(
@@ -202,7 +248,7 @@ ANALYSIS = Analysis(
     ),
     settings=RerSettings,
     tables=layout.TABLES,
-    steps=(FILL_AGES, RECONSTRUCT, FIT, FIND_RER, UNCERTAINTY),
+    steps=(FILL_AGES, RECONSTRUCT, FIT, FIND_RER, UNCERTAINTY, RULES),
     prepare=prepare,
     briefing=rer_briefing,
     companions=("viability",),

@@ -9,7 +9,7 @@ import numpy as np
 from xlpva.analyses.common.analysis import Messages, Progress
 from xlpva.analyses.common.model_names import MODEL_FIELDS
 from xlpva.analyses.projection import capacity, risk_columns
-from xlpva.analyses.projection.cautions import coarseness, search_cautions
+from xlpva.analyses.projection.cautions import coarseness, forecast_bias, search_cautions
 from xlpva.analyses.projection.charts import capacity_chart, risk_chart
 from xlpva.analyses.projection.rav_writer import Steps, file_stem, rav_text
 from xlpva.analyses.projection.risk_columns import rer_columns, risk_rows
@@ -115,7 +115,8 @@ class Projection:
         if not is_random(self.scenario):
             rer = replace(rer, low=rer.rate, high=rer.rate)
         cautions = (*search_cautions(rer), *coarseness(risk.target_er, rer.rate))
-        self.messages.warn(settings.population, *cautions)
+        bias = forecast_bias(self.scenario.management_error)
+        self.messages.warn(settings.population, *cautions, *bias)
         fields = [*MODEL_FIELDS, *risk_columns.rer_fields(_RATE_STYLE)]
         table = ResultTable(
             name="rer",
@@ -123,7 +124,7 @@ class Projection:
             title="Rebuilding exploitation rate",
             description=risk_columns.rer_in_words(settings),
             fields=fields,
-            records=records(fields, [self.labels | rer_columns(rer, thresholds, 0)]),
+            records=records(fields, [self.labels | rer_columns(rer, risk, thresholds, 0)]),
         )
         return (
             risk.at(slice(added, None)),

@@ -32,7 +32,7 @@ def write_charts(
     fishing: list[Plotted] = [
         ("Broods", "joined points", INK, x[1], rates[0]),
         ("Incomplete", "pale points", INK, x[1], rates[1]),
-        ("Lowest RER", "heavy line", GREEN, level[0], level[1]),
+        ("Lowest RER (a target)", "heavy line", GREEN, level[0], level[1]),
     ]
     parents, young = (Axis(title=each, style=FISH, low=0) for each in (_PARENTS, _RECRUITS))
     brood, rate = Axis(title="Brood year", style="0"), Axis(title=_RATE, style="0.0", low=0, high=1)

@@ -6,7 +6,7 @@ from typing import Literal
 import numpy as np
 
 from xlpva.models.arrays import Floats
-from xlpva.models.variation import Constant, Variation
+from xlpva.models.variation import Constant, Replay
 
 Form = Literal["fixed", "ramp", "goal"]
 
@@ -92,7 +92,7 @@ class SelectiveFishing:
 class Strays:
     """Hatchery fish that spawn in the river. They are parents, and count toward no threshold."""
 
-    numbers: Variation = field(default_factory=lambda: Constant(0))
+    numbers: Constant | Replay = field(default_factory=lambda: Constant(0))
     share: float = 0.0
     """Of all spawners, in place of numbers."""
     effectiveness: float = 1.0

@@ -39,6 +39,11 @@ class Risk:
     years_below_lower_error: Floats
     """The standard error of `p_years_below_lower`, taking whole runs as independent."""
 
+    @property
+    def realised_er(self) -> Floats:
+        """To set beside past broods' rates: by brood, if the projection is long enough for one."""
+        return np.where(np.isnan(self.brood_er), self.calendar_er, self.brood_er)
+
     def at(self, steps: slice | Flags) -> Self:
         by_step = {name: each[..., steps] for name, each in vars(self).items() if name != "runs"}
         return replace(self, **by_step)

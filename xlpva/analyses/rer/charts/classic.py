@@ -8,6 +8,7 @@ from xlpva.analyses.projection.charts import rer_labels, risk_chart
 from xlpva.analyses.rer.results.searches import PopulationSearches
 from xlpva.models.arrays import Floats, Integers
 from xlpva.models.curves import recruits
+from xlpva.models.rer import realised_at
 from xlpva.report.plotting import (
     GREEN,
     INK,
@@ -80,7 +81,9 @@ def _exploitation(outcome: PopulationSearches) -> Chart:
     years = history.brood_years
     series = brood_points(history, years, history.cohorts.exploitation_rate, "joined points")
     for index, (rate, label) in enumerate(rer_labels(search.thresholds, search.rers).items()):
-        series.append(plotted(label, years[[0, -1]], rate, "heavy line", GREEN + index))
+        realised = realised_at(rate, search.risk.target_er, search.risk.realised_er)
+        name = f"Realised at {label}"
+        series.append(plotted(name, years[[0, -1]], realised, "heavy line", GREEN + index))
     return Chart(
         title="Exploitation rate by brood",
         x=years_axis("Brood year", years[0], years[-1]),

@@ -85,11 +85,11 @@ def _chance(found: Uncertainty, search: DrawSearch) -> Chart:
 
 def _future(found: Uncertainty, search: DrawSearch) -> Chart:
     apart, thresholds = found.study.years_apart, found.thresholds
-    future = search.future[:, ::apart]
+    rate = search.rers[found.strictest].rer.rate
+    future = np.percentile(search.futures.spawners(rate)[::apart], PERCENTILES, axis=1)
     years = found.study.years[-1] + apart * np.arange(1, future.shape[1] + 1)
-    rate = rate_in_words(search.rers[found.strictest].rer.rate)
     return Chart(
-        title=f"The future, at a target rate of {rate}",
+        title=f"The future, at a target rate of {rate_in_words(rate)}",
         x=Axis(title="Year", style=YEAR),
         y=_SPAWNERS,
         series=[

@@ -6,6 +6,7 @@ import numpy as np
 
 from xlpva.analyses.common.analysis import Messages
 from xlpva.analyses.common.model_names import describe
+from xlpva.analyses.projection.cautions import forecast_bias
 from xlpva.analyses.projection.settings import ProjectionSettings
 from xlpva.cautions import Caution
 from xlpva.errors import Problem
@@ -16,7 +17,6 @@ from xlpva.tables.table import Table
 TULE_MANAGEMENT_ERROR = Gamma(9.137, 0.104)
 """Ford et al. (2007), from forecasts of Columbia River tule Chinook."""
 _FEWEST_RATIOS = 3
-_LARGE_BIAS = 0.25
 
 
 def management_error(
@@ -25,7 +25,8 @@ def management_error(
     if not settings.management_error:
         return Constant()
     if settings.management_gamma:
-        return Gamma(*settings.management_gamma)
+        messages.warn(None, *forecast_bias(error := Gamma(*settings.management_gamma)))
+        return error
     rows = table.rows if table else []
     if table:
         messages.problems += _problems(table)
@@ -47,18 +48,15 @@ def management_error(
         return Constant()
     # Sorted, so that the order of rows and columns cannot change the last digit.
     pooled = np.sort([value for _, value in ratios])
-    error = gamma_matched_to(pooled)
+    matched = gamma_matched_to(pooled)
     columns = dict.fromkeys(table.headings.found[name].column.heading for name, _ in ratios)
     text = (
-        f"The management error is {describe(error)}, matched to "
+        f"The management error is {describe(matched)}, matched to "
         f"{counted(len(ratios), 'forecast ratio')} in {listed(map(quoted, columns))}."
     )
-    if abs(pooled.mean() - 1) > _LARGE_BIAS:
-        bias = f"They average {pooled.mean():.2f}, and so will realised rates over their targets."
-        messages.warn(None, Caution("biased forecasts", f"{text} {bias}"))
-    else:
-        messages.note(None, text)
-    return error
+    messages.note(None, text)
+    messages.warn(None, *forecast_bias(matched))
+    return matched
 
 
 def _problems(table: Table) -> Iterator[Problem]:

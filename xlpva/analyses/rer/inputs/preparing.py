@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
-from xlpva.analyses.ap_workbook.ages import spawning_record
+from xlpva.analyses.ap_workbook.ages import Spawning, spawning_record
 from xlpva.analyses.ap_workbook.history import TooFewBroodsError, reconstruct_history
 from xlpva.analyses.ap_workbook.populations import (
     Population,
@@ -17,7 +17,7 @@ from xlpva.analyses.rer.inputs.record import StateSpaceStudy, state_space_study,
 from xlpva.analyses.rer.inputs.study import Study, study_of
 from xlpva.analyses.rer.inputs.subject import Subject
 from xlpva.analyses.rer.settings.search import RerSettings
-from xlpva.analyses.rer.wording.left_out import left_out_of_pool, no_classic_rer
+from xlpva.analyses.rer.wording.options import left_out_of_pool, no_classic_rer
 from xlpva.tables.grid import folded
 from xlpva.tables.settings import GivenSettings
 
@@ -30,6 +30,12 @@ class Studies:
     classic: Study | None
     state_space: StateSpaceStudy | None
     """If uncertainty is on. There is always one of the two."""
+
+    @property
+    def subject(self) -> Subject:
+        subject = self.classic or self.state_space
+        assert subject
+        return subject
 
 
 def prepare_studies(
@@ -56,7 +62,35 @@ def prepare_studies(
         others += "To choose your own, set qet, lower_threshold or upper_threshold."
         warn_of_assumed_qet(population, others, messages)
 
-    spawning, classic = spawning_record(name, escapement, settings, messages), None
+    spawning = spawning_record(name, escapement, settings, messages)
+    studies = _studies(population, settings, spawning, messages, with_uncertainty)
+    return None if lacks_thresholds or population.row.problems else studies
+
+
+def varied(studies: Studies, changes: Mapping[str, object], unmarked_share: float) -> Studies:
+    """With other settings, and that share of the natural-origin spawners taken for strays."""
+    population, unheard = studies.subject.population, Messages()
+    settings = studies.subject.settings.model_copy(update=changes)
+    assert population.escapement and isinstance(settings, RerSettings)
+    spawning = spawning_record(population.name, population.escapement, settings, unheard)
+    spawning = replace(
+        spawning,
+        hatchery_fraction=1 - (1 - spawning.hatchery_fraction) * (1 - unmarked_share),
+        natural_origin=spawning.natural_origin * (1 - unmarked_share),
+    )
+    return _studies(population, settings, spawning, unheard, studies.state_space is not None)
+
+
+def _studies(
+    population: Population,
+    settings: RerSettings,
+    spawning: Spawning,
+    messages: Messages,
+    with_uncertainty: bool,
+) -> Studies:
+    name, escapement, indicator = population.name, population.escapement, population.indicator
+    assert escapement and indicator
+    subject, classic = Subject(population=population, settings=settings), None
     try:
         history = reconstruct_history(name, spawning, escapement, indicator, settings, messages)
         classic = study_of(subject, history, messages)
@@ -65,8 +99,6 @@ def prepare_studies(
         if not with_uncertainty or len(years_to_fit(counted, 0, settings)) < FEWEST_COUNTS:
             raise
         messages.warn(name, no_classic_rer(error.problems[0].what))
-    if lacks_thresholds or population.row.problems:
-        return None
     if not with_uncertainty:
         return Studies(classic, None)
     return Studies(classic, state_space_study(population, settings, spawning, messages))

@@ -12,6 +12,7 @@ from xlpva.analyses.rer.results.scenarios import (
     depensation_of,
     future_of,
     starting_abundance,
+    strays_of,
     whole_generations,
 )
 from xlpva.models.arrays import Floats
@@ -70,6 +71,7 @@ def _scenario_like(study: StateSpaceStudy, management_error: Variation) -> Scena
         ),
         management_error=management_error,
         breakpoint=options.breakpoint_of(settings),
+        strays=strays_of(study, record),
         years=whole_generations(settings.years, study.years_apart),
         years_per_draw=study.years_apart,
     )

@@ -8,7 +8,7 @@ from functools import cached_property
 from xlpva.analyses.ap_workbook.harvest_rates import RECENT_BROODS
 from xlpva.analyses.common.analysis import Messages, Progress
 from xlpva.analyses.rer.inputs.record import StateSpaceStudy
-from xlpva.analyses.rer.wording.left_out import left_out_of_pool
+from xlpva.analyses.rer.wording.options import left_out_of_pool
 from xlpva.models.arrays import Floats
 from xlpva.models.state_space.posterior import DRAWS, Posterior, fit_state_space
 from xlpva.models.state_space.priors import CURVES as STATE_SPACE_CURVES

@@ -6,8 +6,10 @@ from functools import partial
 
 import numpy as np
 
+from xlpva.analyses.ap_workbook.ages import Spawning
 from xlpva.analyses.ap_workbook.harvest_rates import RECENT_BROODS
 from xlpva.analyses.ap_workbook.history import History
+from xlpva.analyses.ap_workbook.layout import RECENT_STRAY_YEARS
 from xlpva.analyses.common.model_names import COVARIATE_LABELS
 from xlpva.analyses.projection import options
 from xlpva.analyses.rer.inputs.study import Study
@@ -16,9 +18,12 @@ from xlpva.models.arrays import Floats
 from xlpva.models.covariates import Covariate
 from xlpva.models.curves import recruits, spawners_at_msy
 from xlpva.models.fitting.fit import Fit
+from xlpva.models.projection.policies import Strays
 from xlpva.models.projection.scenario import Depensation, Effect, Recruitment, Stock, Thresholds
+from xlpva.models.state_space.record import Record
 from xlpva.models.variation import (
     Autocorrelated,
+    Constant,
     Cycle,
     Future,
     Lognormal,
@@ -130,6 +135,22 @@ def depensation_of(subject: Subject) -> Depensation | None:
     if rule and not rule.qet:
         raise subject.failure("Depensation needs a QET above 0.", "Give one, or turn it off.")
     return rule
+
+
+def strays_of(subject: Subject, counts: Spawning | Record) -> Strays | None:
+    settings, given = subject.settings, subject.settings.future_strays
+    if not given:
+        return None
+    strays = Strays(
+        # Reconstructed broods have no such setting, as their parents are given.
+        effectiveness=getattr(settings, "hatchery_effectiveness", 1.0),
+        selective=settings.selective_fishing,
+    )
+    if isinstance(given, str):
+        past = counts.spawners * counts.hatchery_fraction
+        recent = past[~np.isnan(past)][-RECENT_STRAY_YEARS:]
+        return replace(strays, numbers=Replay(tuple(recent.tolist())))
+    return replace(strays, share=given) if given < 1 else replace(strays, numbers=Constant(given))
 
 
 def smsy_of(history: History, fit: Fit) -> float:

@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 from xlpva.analyses.projection.options import breakpoint_of
 from xlpva.analyses.rer.inputs.study import Study
 from xlpva.analyses.rer.results.fitted import Model
-from xlpva.analyses.rer.results.scenarios import thresholds_of, whole_generations
+from xlpva.analyses.rer.results.scenarios import strays_of, thresholds_of, whole_generations
 from xlpva.models.projection.scenario import Scenario, Stock, Thresholds
 from xlpva.models.projection.simulate import Risk, simulate
 from xlpva.models.rer import Rer, find_rer
@@ -68,6 +68,7 @@ def _search(
         recruitment=model.recruitment,
         management_error=management_error,
         breakpoint=breakpoint_of(settings),
+        strays=strays_of(study, spawning),
         years=whole_generations(settings.years, spawning.years_apart),
         years_per_draw=spawning.years_apart,
     )

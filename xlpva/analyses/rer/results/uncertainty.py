@@ -8,27 +8,26 @@ import numpy as np
 from xlpva.analyses.rer.inputs.record import StateSpaceStudy
 from xlpva.analyses.rer.results.draw_scenarios import draw_scenarios
 from xlpva.analyses.rer.results.posteriors import Estimate
+from xlpva.analyses.rer.results.projecting import Futures
 from xlpva.analyses.rer.results.scenarios import thresholds_of
 from xlpva.analyses.rer.results.searches import Search
 from xlpva.models.arrays import Floats, Integers
-from xlpva.models.parallel import each_in_parallel
 from xlpva.models.projection.scenario import Thresholds
-from xlpva.models.projection.simulate import Risk, simulate
-from xlpva.models.projection.yearly import spawner_paths
+from xlpva.models.projection.simulate import Risk
 from xlpva.models.rer import Rer, find_rer
 from xlpva.models.state_space.posterior import Posterior
 from xlpva.models.state_space.reweighting import weights_under_other_priors
-from xlpva.models.uncertain_rer import DrawRisks, UncertainRer, uncertain_rer
+from xlpva.models.uncertain_rer import UncertainRer, uncertain_rer
 from xlpva.models.variation import Variation
-from xlpva.report.plotting import PERCENTILES
 
-_FAN_DRAWS, _RATES_IN_OTHER_PERIOD = 100, 11
+_RATES_IN_OTHER_PERIOD = 11
 
 
 @dataclass(frozen=True, kw_only=True)
 class DrawSearch:
     """Its lists have an entry for each lower threshold."""
 
+    futures: Futures
     risk: Risk
     """Of all draws' runs together."""
     rers: list[UncertainRer]
@@ -38,8 +37,6 @@ class DrawSearch:
     proposed_chances: list[float]
     under_other_priors: Floats
     """(parameters, 2): the RER at the highest lower threshold, with each prior lower and higher."""
-    future: Floats
-    """(PERCENTILES, years): spawners, when fished at the RER of that threshold."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -109,7 +106,7 @@ def _search(
 ) -> DrawSearch:
     settings, thresholds = found.study.settings, found.thresholds
     draws, criteria = posterior.draws.thinned(settings.parameter_draws), settings.criteria
-    scenarios, rates = draw_scenarios(found.study, draws, management_error), settings.rates
+    rates = settings.rates
     proposed = [each.rate for each in found.classic or ()]
     if settings.proposed_rate is not None:
         proposed = [settings.proposed_rate] * len(thresholds.lower)
@@ -121,21 +118,15 @@ def _search(
     # What the other period changes is smooth in the rate, so a few rates show it.
     few = np.unique(np.linspace(0, len(rates) - 1, _RATES_IN_OTHER_PERIOD).round().astype(int))
 
-    def seed_of(draw: int) -> int:
-        return settings.seed * len(draws) + draw
-
-    def projected(draw: int) -> Risk:
-        return simulate(
-            scenarios[draw],
-            thresholds,
-            targets=np.r_[targets, rates[few]],
-            multipliers=np.repeat(periods[draw], (len(targets), len(few))),
-            runs=settings.runs_per_draw,
-            seed=seed_of(draw),
-            threads=1,
-        )
-
-    every = DrawRisks.of(each_in_parallel(projected, range(len(draws)), settings.threads, progress))
+    futures = Futures(
+        scenarios=draw_scenarios(found.study, draws, management_error),
+        levels=periods[:, 0],
+        thresholds=thresholds,
+        settings=settings,
+        runs=settings.runs_per_draw,
+    )
+    levels = np.repeat(periods, (len(targets), len(few)), axis=1)
+    every = futures.risks(np.r_[targets, rates[few]], levels=levels, progress=progress)
     chosen = every.at(slice(len(targets)))
     on_grid = chosen.at(np.isin(targets, rates))
     other = _filled_in(every.at(slice(len(targets), None)).pooled(), few, on_grid.pooled())
@@ -149,13 +140,8 @@ def _search(
         )
         return [find_rer(on_grid.pooled(each), criteria, found.strictest).rate for each in both]
 
-    paths = [
-        spawner_paths(
-            scenarios[draw], rers[found.strictest].rer.rate, periods[draw, 0], seed_of(draw)
-        )
-        for draw in range(0, len(draws), -(-len(draws) // _FAN_DRAWS))
-    ]
     return DrawSearch(
+        futures=futures,
         risk=on_grid.pooled(),
         rers=rers,
         other_period=[find_rer(other, criteria, place) for place in places],
@@ -165,7 +151,6 @@ def _search(
             for place in places
         ],
         under_other_priors=np.array([*map(under_other_priors, range(len(posterior.limits)))]),
-        future=np.percentile(np.hstack(paths), PERCENTILES, axis=1),
     )
 
 

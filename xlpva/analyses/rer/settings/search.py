@@ -13,6 +13,7 @@ from xlpva.analyses.projection.settings import (
     RISK,
     ProjectionSettings,
 )
+from xlpva.analyses.rer.settings.policies import PolicySettings
 from xlpva.analyses.rer.settings.uncertainty import UncertaintySettings
 from xlpva.models.arrays import Floats
 from xlpva.models.rer import rate_grid
@@ -22,7 +23,7 @@ from xlpva.tables.settings import Conflict, setting
 _FIT = "Spawner-recruit models"
 
 
-class SearchSettings(UncertaintySettings, ProjectionSettings):
+class SearchSettings(PolicySettings, UncertaintySettings, ProjectionSettings):
     """For fitting a population's broods, and searching each fit."""
 
     sections: ClassVar[tuple[str, ...]] = (RISK, _FIT, simulation.SECTION)
@@ -163,3 +164,12 @@ class SearchSettings(UncertaintySettings, ProjectionSettings):
 
 class RerSettings(SearchSettings, CohortSettings):
     sections: ClassVar[tuple[str, ...]] = (RISK, _FIT, simulation.SECTION, COHORTS)
+
+    sensitivity: bool = setting(
+        False,
+        "Sensitivity",
+        YesOrNo(),
+        "Yes finds the RERs again with other thresholds, fitted years and views of hatchery fish. "
+        "It takes about ten times as long.",
+        RISK,
+    )

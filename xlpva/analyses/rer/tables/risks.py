@@ -11,6 +11,7 @@ from xlpva.analyses.common.model_names import MODEL_FIELDS
 from xlpva.analyses.projection.capacity import capacity_rows, capacity_table
 from xlpva.analyses.projection.cautions import search_cautions
 from xlpva.analyses.projection.risk_columns import (
+    hatchery_fields,
     rer_columns,
     rer_fields,
     risk_fields,
@@ -33,7 +34,7 @@ def rer_rows(search: Search) -> Iterator[dict[str, Any]]:
         cautions = (*search_cautions(rer), *fit_cautions(model))
         yield (
             model_columns(model)
-            | rer_columns(rer, search.thresholds, index)
+            | rer_columns(rer, search.risk, search.thresholds, index)
             | {
                 "model": model.label,
                 "delta_aic": model.delta_aic,
@@ -82,7 +83,12 @@ def risk_table(outcomes: Sequence[PopulationSearches], settings: SearchSettings)
             "The whole risk curve for each model. The selected model is shaded. Realised rates "
             "differ from the target through management error."
         ),
-        fields=[*MODEL_FIELDS, SELECTED, *risk_fields(settings.rate_style)],
+        fields=[
+            *MODEL_FIELDS,
+            SELECTED,
+            *risk_fields(settings.rate_style),
+            *hatchery_fields(on_sheet=any(each.selected.scenario.strays for each in outcomes)),
+        ],
         records=[],
         frozen_columns=3,
         emphasis=lambda record: record["selected"],

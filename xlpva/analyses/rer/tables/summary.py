@@ -40,11 +40,14 @@ def summary_table(
             each if is_uncertain else replace(each, on_sheet=False, prominence=Prominence.NEVER)
             for each in uncertainty_fields(settings)
         ),
-        Field("model", "Selected model", prominence=Prominence.IF_ROOM),
+        Field("confidence", "Confidence", prominence=Prominence.ALWAYS),
+        Field("confidence_reason", "Why only indicative"),
+        Field("model", "Selected model"),
         Field("curve", "Curve", on_sheet=False),
         Field("covariates", "Covariates", on_sheet=False),
         Field("supported_rer_low", "Lowest RER", rate, rivals),
         Field("supported_rer_high", "Highest RER", rate, rivals),
+        Field("every_rival_passes", "Every rival passes at some rate", on_sheet=False),
         Field(
             "recent_exploitation_rate", "Recent rate", "0.00", fishing, prominence=Prominence.ALWAYS
         ),
@@ -57,7 +60,7 @@ def summary_table(
     rows = [
         blank_row(fields) | row
         for name in names
-        for row in _rows(name, found.get(name, Assessment(None, None)), notes)
+        for row in _rows(name, found.get(name, Assessment()), notes)
     ]
     return ResultTable(
         name="summary",
@@ -66,7 +69,8 @@ def summary_table(
         description=(
             f"{rer_in_words(settings)} The classic RER takes the selected model as true: its Monte "
             "Carlo interval covers chance in the simulation only. Rival models are those that fit "
-            "about as well (within 2 of the best AIC)."
+            "about as well (within 2 of the best AIC). An RER is a target, so set past fishing "
+            "beside the rate that it realises."
         ),
         fields=shown_if_used(fields, rows),
         records=records(fields, rows),
@@ -88,7 +92,10 @@ def _rows(name: str, assessment: Assessment, notes: Sequence[Note]) -> Iterator[
     else:
         yield {"population": name}
         return
+    doubts = dict.fromkeys(each.doubt for each in notes if each.population == name and each.doubt)
     shared = {
+        "confidence": "indicative" if doubts else "firm",
+        "confidence_reason": "; ".join(doubts) or None,
         "recent_exploitation_rate": recent.mean,
         "latest_exploitation_rate": recent.latest,
         "recent_broods": recent.broods or None,
@@ -104,4 +111,9 @@ def _rows(name: str, assessment: Assessment, notes: Sequence[Note]) -> Iterator[
 def _classic_rows(outcome: PopulationSearches) -> Iterator[dict[str, Any]]:
     for index, row in enumerate(rer_rows(outcome.selected)):
         low, high = outcome.supported_range(index)
-        yield row | {"supported_rer_low": low, "supported_rer_high": high}
+        rivals = (each.rers[index] for each in outcome.searches if each.model.is_supported)
+        yield row | {
+            "supported_rer_low": low,
+            "supported_rer_high": high,
+            "every_rival_passes": all(each.any_rate_passes for each in rivals),
+        }

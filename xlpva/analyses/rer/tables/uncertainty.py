@@ -5,9 +5,17 @@ from dataclasses import replace
 from typing import Any
 
 from xlpva.analyses.common.model_names import CHAIN_FIELDS
-from xlpva.analyses.projection.risk_columns import CRITERIA, LIMITS, LOWER, REALISED, UPPER
+from xlpva.analyses.projection.risk_columns import (
+    CRITERIA,
+    LIMITS,
+    LOWER,
+    REALISED,
+    UPPER,
+    hatchery_fields,
+)
 from xlpva.analyses.rer.results.uncertainty import Uncertainty
 from xlpva.analyses.rer.settings.search import SearchSettings
+from xlpva.models.rer import realised_at
 from xlpva.models.uncertain_rer import INTERVAL
 from xlpva.report.common_tables import POPULATION
 from xlpva.report.report import (
@@ -40,6 +48,7 @@ def uncertainty_fields(settings: SearchSettings) -> list[Field]:
         ),
         Field("uncertain_rer_low", "80% from", rate, band, prominence=Prominence.IF_ROOM),
         Field("uncertain_rer_high", "80% to", rate, band, prominence=Prominence.IF_ROOM),
+        Field("uncertain_realised_rer", "It realises", "0.00", band),
         Field("other_period_rer", f"At {other} productivity", rate, band),
         Field("unpooled_rer", "Not pooled", rate, band),
         Field("proposed_rate", "Proposed rate", "0.000", band),
@@ -82,6 +91,9 @@ def uncertainty_rows(found: Uncertainty) -> Iterator[dict[str, Any]]:
                 "any_uncertain_rate_passes": own.rer.any_rate_passes,
                 "uncertain_rer_low": own.quantile(INTERVAL[0]),
                 "uncertain_rer_high": own.quantile(INTERVAL[1]),
+                "uncertain_realised_rer": realised_at(
+                    own.rer.rate, search.risk.target_er, search.risk.realised_er
+                ),
                 "other_period_rer": search.other_period[index].rate,
                 "unpooled_rer": found.alone[index].rer.rate if found.alone else None,
                 "median_rer": own.quantile(0.5),
@@ -137,6 +149,8 @@ def uncertain_risk_table(found: Sequence[Uncertainty], settings: SearchSettings)
         Field("p_years_below_lower", "Years below lower", PERCENT, together),
         Field("p_above_upper", "Runs ending above upper", PERCENT, together),
         *REALISED,
+        Field("aeq_mortality", "AEQ catch a year", FISH),
+        *hatchery_fields(on_sheet=any(each.study.settings.future_strays for each in found)),
     ]
     rows = (
         row
@@ -152,6 +166,9 @@ def uncertain_risk_table(found: Sequence[Uncertainty], settings: SearchSettings)
             p_above_upper=search.risk.p_above_upper,
             calendar_er=search.risk.calendar_er,
             brood_er=search.risk.brood_er,
+            aeq_mortality=search.risk.aeq_mortality,
+            phos=search.risk.phos,
+            hatchery_catch=search.risk.hatchery_catch,
         )
     )
     return ResultTable(

@@ -19,16 +19,18 @@ from xlpva.analyses.rer.results.searches import PopulationSearches
 from xlpva.analyses.rer.wording.assumptions import unlike_the_future
 from xlpva.cautions import Caution, Gravity
 from xlpva.models.fitting.fit import Fit
+from xlpva.models.rer import realised_at
 from xlpva.phrases import counted, listed
 
 SIGNIFICANCE = 0.05
 WIDE_DISAGREEMENT = 0.1
 INFLATING_ERROR = 2.5
+_UNRELIABLE = "unreliable fit"
 _FUTURE_PARTS = ("mean", "cv", "parameters")
 
 
-def population_cautions(outcome: PopulationSearches) -> Iterator[Caution]:
-    yield from _data_cautions(outcome)
+def classic_cautions(outcome: PopulationSearches) -> Iterator[Caution]:
+    """Those that are about the classic method alone."""
     search, model = outcome.selected, outcome.selected.model
     yield from (each.about(f"{model.label}, the selected model") for each in fit_cautions(model))
     yield from unlike_the_future(model)
@@ -51,7 +53,7 @@ def population_cautions(outcome: PopulationSearches) -> Iterator[Caution]:
         yield caution if everywhere else caution.about(f"At lower threshold {listed(where)}")
 
 
-def _data_cautions(outcome: PopulationSearches) -> Iterator[Caution]:
+def record_cautions(outcome: PopulationSearches) -> Iterator[Caution]:
     study = outcome.study
     yield from data_cautions(study.population, study.history.spawning)
     if (years := len(study.observations.years)) < SHORT_RECORD:
@@ -110,6 +112,7 @@ def fit_cautions(model: Model) -> Iterator[Caution]:
             f"it predicts the yearly spawners poorly{measure}.",
             "The model predicts past spawners poorly",
             Gravity.UNDERMINES_RESULT,
+            _UNRELIABLE,
         )
     if minimum.coefficients.get("marine", 0) < 0:
         yield Caution(
@@ -132,6 +135,7 @@ def fit_cautions(model: Model) -> Iterator[Caution]:
             "times the curve. Its RER is not reliable.",
             "The model misses some broods so widely that it is unreliable",
             Gravity.UNDERMINES_RESULT,
+            _UNRELIABLE,
         )
 
 
@@ -146,10 +150,13 @@ def _comparison_cautions(outcome: PopulationSearches, threshold: int) -> Iterato
         )
     recent, rer = recent_fishing(outcome.study.history), outcome.selected.rers[threshold]
     yield from coarseness(outcome.selected.risk.target_er, rer.rate) if rer.any_rate_passes else ()
-    if recent.mean > rer.rate and rer.limited_by != "none":
+    risk = outcome.selected.risk
+    realised = realised_at(rer.rate, risk.target_er, risk.realised_er)
+    if recent.mean > realised and rer.limited_by != "none":
         yield Caution(
             "recent fishing above the RER",
-            f"Broods {recent.broods} were fished at {recent.mean:.2f} on average, above the RER.",
+            f"Broods {recent.broods} were fished at {recent.mean:.2f} on average, above the "
+            f"{realised:.2f} that a target of the classic RER realises.",
             gravity=Gravity.TOLD_IN_FINDING,
         )
 

@@ -33,12 +33,17 @@ def uncertainty_cautions(found: Uncertainty) -> Iterator[Caution]:
             f"{what} So there is no RER with uncertainty. {cure}",
             "The model that allows for uncertainty could not be fitted",
             Gravity.UNDERMINES_RESULT,
+            "chains did not converge",
         )
         return
     yield from _prior_cautions(found, search)
     yield from _changed_productivity(found, search)
     for each in dict.fromkeys(each for one in search.rers for each in search_cautions(one.rer)):
         yield replace(each.about("With uncertainty"), topic=f"with uncertainty, {each.topic}")
+    yield from (replace(each, gravity=Gravity.BACKGROUND) for each in _asides(found, search))
+
+
+def _asides(found: Uncertainty, search: DrawSearch) -> Iterator[Caution]:
     if (share := (found.estimate.at_msy[0] == 0).mean()) > _PILED_UP:
         yield draws_below_replacement(
             f"{share:.0%} of plausible curves are below replacement. They are included."

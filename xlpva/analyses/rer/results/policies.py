@@ -1,0 +1,110 @@
+"""Harvest rules, and other numbers of strays, tried on a population's futures."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from itertools import product
+
+import numpy as np
+
+from xlpva.analyses.rer.results.projecting import Futures
+from xlpva.models.projection.kernel_types import HIGHEST_RATE
+from xlpva.models.projection.policies import HarvestRule
+from xlpva.models.projection.simulate import Risk
+from xlpva.models.rer import Rer, equivalent_rate, find_rer, meets_criteria, rate_grid
+
+_SCALE_STEPS = (0.05, 0.1, 0.25, 0.5, 1.0)
+_HIGHEST_SCALE = 20
+# The many draws of an RER with uncertainty make each step dear.
+_MOST_STEPS, _MOST_STEPS_WITH_DRAWS = 41, 21
+STRAY_MULTIPLES, EFFECTIVENESSES = (0.5, 1.0, 2.0), (0.25, 0.5, 1.0)
+
+
+@dataclass(frozen=True, kw_only=True)
+class RuleVerdict:
+    """At one lower threshold."""
+
+    passes: bool
+    chance: float
+    """The share of the scenarios in which it does."""
+    equivalent_rate: float | None
+    highest_scale: float | None
+    """The most that its rates could be multiplied by; None if even no fishing fails."""
+    is_scale_open: bool
+    """No higher scale was tried."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class RuleTrial:
+    risk: Risk
+    """Of the rule as it stands, in one step."""
+    verdicts: list[RuleVerdict]
+
+
+def try_rule(futures: Futures, fixed: Risk, rule: HarvestRule) -> RuleTrial:
+    """`fixed` is the risk curve of the same futures over fixed rates."""
+    criteria, most = futures.settings.criteria, _MOST_STEPS
+    most = _MOST_STEPS_WITH_DRAWS if len(futures.scenarios) > 1 else most
+    top = max(HIGHEST_RATE if rule.tiers[-1].form == "goal" else each.rate for each in rule.tiers)
+    highest = float(np.clip(futures.settings.highest_rate / top if top else 1, 1, _HIGHEST_SCALE))
+    scales = rate_grid(highest, next(each for each in _SCALE_STEPS if highest / each < most))
+    risks, as_given = futures.risks(scales, rule=rule), scales == 1
+    pooled = risks.pooled()
+
+    def verdict(place: int) -> RuleVerdict:
+        scaled, limit = (find_rer(each, criteria, place) for each in (pooled, fixed))
+        below = pooled.p_years_below_lower[place]
+        return RuleVerdict(
+            passes=bool(meets_criteria(below, pooled.p_above_upper, criteria)[as_given][0]),
+            chance=float(risks.passes(criteria, place)[:, as_given].mean()),
+            equivalent_rate=equivalent_rate(fixed, pooled.at(as_given), limit.limited_by, place),
+            highest_scale=scaled.rate if scaled.any_rate_passes else None,
+            is_scale_open=scaled.limited_by == "none",
+        )
+
+    verdicts = list(map(verdict, range(len(futures.thresholds.lower))))
+    return RuleTrial(risk=pooled.at(as_given), verdicts=verdicts)
+
+
+@dataclass(frozen=True, kw_only=True)
+class StrayCase:
+    multiple: float
+    """Of the stated strays."""
+    effectiveness: float | None
+    """None where there are no strays."""
+    risk: Risk
+    rers: list[Rer]
+
+
+def stray_grid(futures: Futures) -> list[StrayCase]:
+    """Empty unless there are future strays. The fit keeps the stated effectiveness throughout."""
+    if (strays := futures.scenarios[0].strays) is None:
+        return []
+    worths = sorted({*EFFECTIVENESSES, strays.effectiveness})
+    cases, rates = [(0.0, 0.0), *product(STRAY_MULTIPLES, worths)], futures.settings.rates
+    multiples, effectiveness = np.repeat(cases, len(rates), axis=0).T
+    every = futures.risks(np.tile(rates, len(cases)), strays=multiples, effectiveness=effectiveness)
+    pooled, places = every.pooled(), range(len(futures.thresholds.lower))
+
+    def case(number: int, multiple: float, worth: float) -> StrayCase:
+        risk = pooled.at(slice(number * len(rates), (number + 1) * len(rates)))
+        rers = [find_rer(risk, futures.settings.criteria, place) for place in places]
+        return StrayCase(
+            multiple=multiple, effectiveness=worth if multiple else None, risk=risk, rers=rers
+        )
+
+    return [case(number, *each) for number, each in enumerate(cases)]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Policies:
+    """By one of the two methods."""
+
+    futures: Futures
+    fixed: Risk
+    rules: dict[str, RuleTrial]
+    strays: list[StrayCase]
+
+
+def try_policies(futures: Futures, fixed: Risk, rules: Mapping[str, HarvestRule]) -> Policies:
+    trials = {name: try_rule(futures, fixed, rule) for name, rule in rules.items()}
+    return Policies(futures=futures, fixed=fixed, rules=trials, strays=stray_grid(futures))

@@ -1,0 +1,184 @@
+"""The tables of harvest rules and of strays. A column with no prefix is the classic method's."""
+
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import replace
+from functools import partial
+from typing import Any
+
+from xlpva.analyses.projection.risk_columns import LOWER, hatchery_fields
+from xlpva.analyses.rer.results.assessment import Assessment
+from xlpva.analyses.rer.results.policies import Policies
+from xlpva.analyses.rer.settings.search import SearchSettings
+from xlpva.models.projection.kernel_types import MOST_TIERS
+from xlpva.models.projection.policies import HarvestRule
+from xlpva.report.common_tables import POPULATION
+from xlpva.report.report import FISH, PERCENT, SHARE, Field, Record, ResultTable, Value, records
+
+_CLASSIC, _UNCERTAIN = "Classic", "With uncertainty"
+_PREFIXES = {_CLASSIC: "", _UNCERTAIN: "uncertain_"}
+
+
+def _by_method(found: Mapping[str, Assessment], fields: Sequence[Field]) -> Iterator[Field]:
+    is_used = {
+        _CLASSIC: any(each.classic_policies for each in found.values()),
+        _UNCERTAIN: any(each.uncertain_policies for each in found.values()),
+    }
+    for band, prefix in _PREFIXES.items():
+        for each in fields:
+            on_sheet = each.on_sheet and is_used[band]
+            own = replace(
+                each, name=prefix + each.name, band=band, on_sheet=on_sheet, optional=True
+            )
+            yield (
+                replace(own, show=partial(_scale, own.name))
+                if each.name == "highest_scale"
+                else own
+            )
+
+
+def _merged(
+    found: Assessment, rows_from: Callable[[Policies], Iterator[tuple[Record, Mapping[str, Any]]]]
+) -> Iterator[dict[str, Any]]:
+    """`rows_from` gives each row's keys and its results, in the same order for both methods."""
+    merged: dict[tuple[Value, ...], dict[str, Any]] = {}
+    for prefix, policies in (
+        ("", found.classic_policies),
+        ("uncertain_", found.uncertain_policies),
+    ):
+        for keys, results in rows_from(policies) if policies else ():
+            row = merged.setdefault(tuple(keys.values()), dict(keys))
+            row |= {prefix + name: value for name, value in results.items()}
+    return iter(merged.values())
+
+
+def _scale(name: str, record: Record) -> Value:
+    value = record[name]
+    return f"{value:g} or more" if record[f"{name}_qualifier"] else value
+
+
+def rule_risks_table(
+    found: Mapping[str, Assessment], rules: Mapping[str, HarvestRule]
+) -> ResultTable:
+    tiers = max((len(each.tiers) for each in rules.values()), default=1)
+    policies = (each.leading_policies for each in found.values())
+    has_strays = any(each.strays for each in policies if each)
+    results = [
+        Field("passes", "Passes", key_result=True),
+        Field("p_years_below_lower", "Years below lower", PERCENT),
+        Field("p_above_upper", "Runs ending above upper", PERCENT),
+        Field("equivalent_rate", "Fixed rate with that risk", "0.00"),
+        Field("highest_scale", "Highest multiple of its rates", "0.00"),
+        Field("highest_scale_qualifier", "That multiple is a lower bound", on_sheet=False),
+        Field("mean_catch", "Wild fish killed a year", FISH),
+        Field("wild_mortality", "Realised rate", SHARE),
+        *hatchery_fields(on_sheet=has_strays),
+        *(
+            Field(f"years_in_tier_{tier}", f"Years in tier {tier}", "0%", on_sheet=tier <= tiers)
+            for tier in range(1, MOST_TIERS + 1)
+        ),
+    ]
+    fields = [POPULATION, LOWER, Field("rule", "Rule"), *_by_method(found, results)]
+    is_uncertain = any(each.uncertain_policies for each in found.values())
+    fields.append(
+        Field(
+            "uncertain_chance",
+            "Chance it passes",
+            "0%",
+            _UNCERTAIN,
+            on_sheet=is_uncertain,
+            optional=True,
+        )
+    )
+    rows = (
+        row | {"population": name}
+        for name, each in found.items()
+        for row in _merged(each, _rule_rows)
+    )
+    return ResultTable(
+        name="rule_risks",
+        sheet="Rule risks",
+        title="The risks of each harvest rule",
+        description=(
+            "A rule meets the same futures as the fixed rates do. The fixed rate has the same risk "
+            "under the criterion that limits the RER, and is blank if every rate tried has less. "
+            "The multiple is how far all the rule's rates could be scaled and still pass, and is "
+            "blank if even no fishing fails. Fish killed are adult equivalents."
+        ),
+        fields=fields,
+        records=records(fields, rows),
+        frozen_columns=3,
+    )
+
+
+def _rule_rows(policies: Policies) -> Iterator[tuple[Record, Mapping[str, Any]]]:
+    for place, lower in enumerate(policies.futures.thresholds.lower):
+        for name, trial in policies.rules.items():
+            risk, verdict = trial.risk, trial.verdicts[place]
+            results = vars(verdict) | {
+                "highest_scale_qualifier": "or more" if verdict.is_scale_open else None,
+                "p_years_below_lower": risk.p_years_below_lower[place, 0],
+                "p_above_upper": risk.p_above_upper[0],
+                "mean_catch": risk.aeq_mortality[0],
+                "wild_mortality": risk.calendar_er[0],
+                "phos": risk.phos[0],
+                "hatchery_catch": risk.hatchery_catch[0],
+            }
+            shares = enumerate(risk.years_in_tiers[:, 0], 1)
+            results |= {f"years_in_tier_{tier}": share for tier, share in shares}
+            yield {"lower_threshold": lower, "rule": name}, results
+
+
+def strays_table(found: Mapping[str, Assessment], settings: SearchSettings) -> ResultTable:
+    results = [
+        Field("rer", "RER", settings.rate_style, key_result=True),
+        Field("any_rate_passes", "Any rate passes"),
+        Field("wild_mortality", "Realised rate", SHARE),
+        *hatchery_fields(on_sheet=True),
+    ]
+    fields = [
+        POPULATION,
+        LOWER,
+        Field("multiple", "Multiple of those stated", "0.0", "Strays"),
+        Field("strays", "Fish a year", FISH, "Strays"),
+        Field("share", "Or share of spawners", "0%", "Strays"),
+        Field("effectiveness", "Their effectiveness", "0.00", "Strays"),
+        *_by_method(found, results),
+    ]
+    rows = (
+        row | {"population": name}
+        for name, each in found.items()
+        for row in _merged(each, _stray_rows)
+    )
+    return ResultTable(
+        name="strays",
+        sheet="Strays",
+        title="The RER with other numbers of strays",
+        description=(
+            "Strays are parents, and count toward no threshold. Fitness is held fixed, which "
+            "leaves out the harm that they do, so more of them can seem only to help. The "
+            "effectiveness here is of future strays; the past's stays as stated. The rest is for "
+            "fishing at the RER."
+        ),
+        fields=fields,
+        records=records(fields, rows),
+        frozen_columns=2,
+    )
+
+
+def _stray_rows(policies: Policies) -> Iterator[tuple[Record, Mapping[str, Any]]]:
+    stated = policies.futures.scenarios[0].strays
+    for place, lower in enumerate(policies.futures.thresholds.lower) if stated else ():
+        for case in policies.strays:
+            assert stated
+            rer, odds = case.rers[place], case.multiple * stated.share / (1 - stated.share)
+            risk = case.risk.at(case.risk.target_er == rer.rate)
+            keys: Record = {
+                "lower_threshold": lower,
+                "multiple": case.multiple,
+                "strays": None if stated.share else case.multiple * stated.numbers.mean,
+                "share": odds / (1 + odds) if stated.share else None,
+                "effectiveness": case.effectiveness,
+            }
+            results = {"rer": rer.rate, "any_rate_passes": rer.any_rate_passes}
+            results |= {"wild_mortality": risk.calendar_er[0], "phos": risk.phos[0]}
+            yield keys, results | {"hatchery_catch": risk.hatchery_catch[0]}
