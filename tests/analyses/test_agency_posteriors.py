@@ -1,0 +1,135 @@
+"""The state-space model against two agencies' posteriors, from their data as it stands.
+
+The aims are yearly states within 10%, and Speel's curve within half a posterior standard deviation.
+Those that are missed are marked as strict expected failures, with the reason.
+"""
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import xlpva
+from tests.support.folders import SHARED, needs_agency
+
+pytestmark = needs_agency
+
+SPEEL, STILLAGUAMISH = (
+    SHARED / "state-space" / name for name in ("speel-sockeye", "stillaguamish-chinook")
+)
+QUICK = {"runs": 64, "rate_step": 0.1, "parameter_draws": 20}
+PLAIN_RICKER = QUICK | {"curves": "ricker", "productivity_drift": 0, "covariates": "none"}
+LIKE_ADFG = PLAIN_RICKER | {"fish_aged": 100}
+LIKE_NOAA = PLAIN_RICKER | {"adults_only": True, "autocorrelation_limits": (-0.01, 0.01)}
+OUR_COLUMNS = {"natural_origin_spawners": "natural_spawners"}
+TOLERANCE = 0.1
+
+
+def missed(reason):
+    return pytest.mark.xfail(strict=True, raises=AssertionError, reason=reason)
+
+
+OTHER_PRIORS = missed("ADF&G's priors are flat in beta, and pull harvest rates to their mean")
+JACKS = missed("NOAA's count has no jacks, and its samples half of them; no setting says so")
+SOME_YEARS = missed("Apart from the jacks, some years miss for reasons that are not known")
+EVERY_SERIES = [
+    ("speel", "spawners"),
+    ("speel", "recruits"),
+    ("stillaguamish", "natural_origin_spawners"),
+    ("stillaguamish", "recruits"),
+]
+
+
+@pytest.fixture(scope="module")
+def speel():
+    return SPEEL, xlpva.run(SPEEL / "data.csv", settings=LIKE_ADFG)
+
+
+@pytest.fixture(scope="module")
+def stillaguamish():
+    return STILLAGUAMISH, xlpva.run(STILLAGUAMISH / "data.csv", settings=LIKE_NOAA)
+
+
+def compared(fit, quantity):
+    """By year: the reference, with our median and its relative error."""
+    folder, results = fit
+    theirs = pd.read_csv(folder / "reference_states.csv")
+    theirs.index = theirs.parameter.str.extract(rf"^{quantity}_(\d+)$")[0].astype(float)
+    ours = results["states"].set_index("year")[OUR_COLUMNS.get(quantity, quantity)]
+    both = theirs.join(ours.rename("ours"), how="inner")
+    if len(both) < 24:
+        pytest.fail(f"Only {len(both)} years can be compared.")
+    return both.assign(error=(both.ours / both["median"] - 1).abs())
+
+
+def log_spread(reference):
+    """The posterior standard deviation of its logarithm."""
+    return np.log(reference["q97.5"] / reference["q2.5"]) / 3.92
+
+
+@pytest.mark.parametrize(("name", "quantity"), EVERY_SERIES)
+def test_every_state_is_inside_the_references_interval(request, name, quantity):
+    both = compared(request.getfixturevalue(name), quantity)
+    assert both.ours.between(both["q2.5"], both["q97.5"]).all()
+
+
+@pytest.mark.parametrize(
+    ("name", "quantity"), [*EVERY_SERIES[:3], pytest.param(*EVERY_SERIES[3], marks=JACKS)]
+)
+def test_the_median_year_is_within_a_tenth(request, name, quantity):
+    assert compared(request.getfixturevalue(name), quantity).error.median() < TOLERANCE
+
+
+@pytest.mark.parametrize(
+    ("name", "quantity"),
+    [
+        *(pytest.param(*each, marks=OTHER_PRIORS) for each in EVERY_SERIES[:2]),
+        *(pytest.param(*each, marks=SOME_YEARS) for each in EVERY_SERIES[2:]),
+    ],
+)
+def test_every_year_is_within_a_tenth(request, name, quantity):
+    assert compared(request.getfixturevalue(name), quantity).error.max() < TOLERANCE
+
+
+@pytest.mark.parametrize("quantity", ["spawners", "recruits"])
+def test_speels_states_are_within_a_tenth_where_the_reference_knows_them_as_closely(
+    speel, quantity
+):
+    both = compared(speel, quantity)
+    known = both[log_spread(both) < TOLERANCE]
+    assert len(known) >= 10
+    assert known.error.max() < TOLERANCE
+
+
+def test_stillaguamishs_recruits_agree_once_the_count_has_its_jacks(tmp_path):
+    table = pd.read_csv(STILLAGUAMISH / "data.csv").drop(columns="natural_origin_spawners")
+    table["age2"] *= 2
+    jacks_per_adult = table.age2 / (table.age3 + table.age4 + table.age5)
+    table["spawners"] *= 1 + jacks_per_adult.fillna(jacks_per_adult.mean())
+    table.to_csv(tmp_path / "data.csv", index=False)
+    results = xlpva.run(tmp_path / "data.csv", settings=LIKE_NOAA)
+    assert compared((STILLAGUAMISH, results), "recruits").error.median() < TOLERANCE
+
+
+def distances_from_speels_curve(results):
+    """In the reference's posterior standard deviations, on the scale of logs."""
+    theirs = pd.read_csv(SPEEL / "reference.csv", index_col="parameter")
+    ours = results["estimates"].set_index("parameter").estimate
+    ln_alpha, s_max = theirs.loc["ln_alpha"], theirs.loc["S_max"]
+    # A Ricker curve's greatest recruits are alpha S_max / e.
+    capacity = np.e * ours.greatest_recruits / ours.productivity
+    return {
+        "productivity": (np.log(ours.productivity) - ln_alpha["median"])
+        / ((ln_alpha["q97.5"] - ln_alpha["q2.5"]) / 3.92),
+        "capacity": np.log(capacity / s_max["median"]) / log_spread(s_max),
+    }
+
+
+@pytest.mark.parametrize("parameter", ["productivity", "capacity"])
+def test_speels_curve_is_inside_the_references_interval(speel, parameter):
+    assert abs(distances_from_speels_curve(speel[1])[parameter]) < 1.96
+
+
+@OTHER_PRIORS
+@pytest.mark.parametrize("parameter", ["productivity", "capacity"])
+def test_speels_curve_is_within_half_a_standard_deviation(speel, parameter):
+    assert abs(distances_from_speels_curve(speel[1])[parameter]) < 0.5
