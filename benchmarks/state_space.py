@@ -1,0 +1,103 @@
+"""The state-space model: its sampler, one population's fit and search, and all 11 tules.
+
+Name any of sampler, population and tules to run only those. The last needs Linux.
+"""
+
+import os
+import subprocess
+import sys
+import time
+from pathlib import Path
+from statistics import median
+
+import xlpva
+from benchmarks.timing import seconds
+from validation.folders import TULE
+from xlpva.analyses.ap_workbook.populations import gather_populations
+from xlpva.analyses.common.analysis import Messages
+from xlpva.analyses.rer.inputs.preparing import prepare_studies
+from xlpva.analyses.rer.inputs.record import StateSpaceStudy
+from xlpva.analyses.rer.results.posteriors import estimate_alone
+from xlpva.models.state_space.model import PRODUCTIVITY
+from xlpva.running.job import prepare_job
+from xlpva.tables.sources import open_source
+
+AGENCY = Path(os.environ.get("XLPVA_AGENCY_FILES") or "no such folder")
+STILLAGUAMISH = AGENCY / "state-space" / "stillaguamish-chinook" / "data.csv"
+LIKE_NOAAS_MODEL = {
+    "curves": "ricker",
+    "covariates": "none",
+    "productivity_drift": 0,
+    "autocorrelation_limits": (-0.01, 0.01),
+    "adults_only": True,
+}
+
+
+def study_of(path: Path, name: str | None = None, **settings: object) -> StateSpaceStudy:
+    inputs = prepare_job(open_source(path), overrides=settings | {"threads": 1}).inputs
+    populations = gather_populations(inputs, Messages())
+    population = populations[name or next(iter(populations))]
+    studies = prepare_studies(population, inputs.settings, Messages(), with_uncertainty=True)
+    assert studies and studies.state_space
+    return studies.state_space
+
+
+def draws_per_second(study: StateSpaceStudy) -> float:
+    """Effective draws of productivity for each CPU second, with the warm-up."""
+    start = time.process_time()
+    convergence = estimate_alone(study).posterior.convergence
+    return float(convergence.effective_draws[PRODUCTIVITY]) / (time.process_time() - start)
+
+
+def sampler() -> None:
+    if not STILLAGUAMISH.exists():
+        print("Stillaguamish is skipped: XLPVA_AGENCY_FILES is not set")
+        return
+    for label, settings in {"like NOAA's model": LIKE_NOAAS_MODEL, "defaults": {}}.items():
+        # The first only loads the compiled code.
+        studies = [study_of(STILLAGUAMISH, seed=seed, **settings) for seed in (1, 1, 2, 3, 4, 5)]
+        _, *rates = map(draws_per_second, studies)
+        print(
+            f"Stillaguamish, {label:18}{median(rates):6.0f} effective draws a CPU second "
+            f"({min(rates):.0f} to {max(rates):.0f})"
+        )
+
+
+def population() -> None:
+    study = study_of(TULE, "Coweeman")
+
+    def run(uncertainty: bool) -> object:
+        settings = {"uncertainty": uncertainty, "threads": 1}
+        return xlpva.run(TULE, populations=["Coweeman"], settings=settings)
+
+    rivals = {
+        "fit": lambda: estimate_alone(study),
+        "classic RER": lambda: run(False),
+        "both RERs": lambda: run(True),
+    }
+    times = seconds(rivals, rounds=5)
+    times["search and tables"] = times["both RERs"] - times["classic RER"] - times["fit"]
+    for name, elapsed in times.items():
+        print(f"Coweeman, {name:23}{elapsed:6.2f} s")
+
+
+def tules() -> None:
+    """The whole command, after one population has filled the compiler's cache."""
+    command = [sys.executable, "-m", "xlpva", "run", str(TULE), "--json"]
+    for only in (["--population", "Coweeman"], []):
+        process = subprocess.Popen([*command, *only], stdout=subprocess.DEVNULL)
+        _, status, usage = os.wait4(process.pid, 0)
+        if status:
+            raise SystemExit("xlpva run failed")
+    cpu, megabytes = usage.ru_utime + usage.ru_stime, usage.ru_maxrss / 1000
+    print(f"{'11 tules, both RERs':33}{cpu:6.1f} CPU s{megabytes:6.0f} MB")
+
+
+def main() -> None:
+    parts = {each.__name__: each for each in (sampler, population, tules)}
+    for name in sys.argv[1:] or parts:
+        parts[name]()
+
+
+if __name__ == "__main__":
+    main()
