@@ -8,11 +8,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy.signal import lfilter
 from scipy.stats import expon, norm
-from xlpva.models.posterior.dynamic_model import dynamic_posterior, whitening_for
 
-from validation.folders import TULE, studies_of
-from xlpva.models.curves import Curve, recruits, spawners_at_msy
-from xlpva.models.fitting.fit import fit
+from xlpva.models.curves import Curve, spawners_at_msy
 from xlpva.models.posterior.draws import hpd_interval
 from xlpva.models.posterior.plain_fit import plain_posterior
 from xlpva.models.posterior.priors import Normal, Priors
@@ -96,43 +93,6 @@ def test_draws_agree_with_integrating_over_all_four_parameters(curve, priors, be
         weights *= norm.pdf(values, prior.mean, min(prior.standard_deviation, 1e9))
     draws = [found.a, found.points[:, 1], found.coefficients[:, 0], found.sigma]
     assert_as_integrated(draws, weights, axes, found.effective_draws)
-
-
-@pytest.mark.parametrize("curve", Curve)
-def test_the_dynamic_models_draws_and_weights_agree_with_integration(curve):
-    observations = studies_of(TULE)["Coweeman"].observations
-    whitening = whitening_for(observations, fit(observations, curve))
-    limits = {
-        "productivity_limits": (0.5, 20),
-        "density_dependence_limits": tuple(np.log([300, 40_000])),
-    }
-    priors = Priors(**limits, coefficients=Normal(0, 0.5))
-    axes = [*(middles(*each, 80) for each in priors.box.T), middles(-0.6, 1.6, 44)]
-    log_a, log_most, effect = (each[..., None] for each in np.meshgrid(*axes, indexing="ij"))
-    b = np.exp(log_most + 1 - log_a if curve == Curve.RICKER else log_most)
-    marine = np.log(observations.covariates["marine"])
-    standard = (marine - marine.mean()) / marine.std()
-
-    def likelihood(effect):
-        broods = recruits(curve, observations.parents, np.exp(log_a), b) * np.exp(effect * standard)
-        predicted = (observations.weights * broods[..., observations.returning_broods]).sum(axis=-1)
-        residuals = np.log(observations.spawners / predicted) @ whitening.T
-        return (residuals**2).sum(axis=-1) ** (-(len(observations.years) - 1) / 2)
-
-    weights = likelihood(effect) * norm.pdf(axes[2], 0, 0.5)
-    plain, found = (
-        dynamic_posterior(
-            observations, curve, each, whitening, priors, np.random.default_rng(0)
-        ).posterior
-        for each in ((), ("marine",))
-    )
-    means, deviations = moments(weights, axes)
-    draws = np.column_stack([found.points, found.coefficients])
-    assert (draws.mean(axis=0) - means) / deviations == pytest.approx(
-        0, abs=4 / found.effective_draws**0.5
-    )
-    odds = weights.mean() * 2.2 / likelihood(0.0).mean()
-    assert found.log_evidence - plain.log_evidence == pytest.approx(np.log(odds), abs=0.05)
 
 
 def test_diagnostics_know_slow_chains_and_chains_that_disagree():

@@ -4,7 +4,6 @@ import math
 
 import numpy as np
 from numpy.random import Generator
-from scipy.special import logsumexp
 
 from xlpva.models.arrays import Floats, Integers
 from xlpva.models.posterior.draws import Posterior
@@ -20,8 +19,8 @@ _AT_ONCE = 4096
 def sample_by_chains(
     regression: Regression, priors: Priors, count: int, generator: Generator
 ) -> Posterior:
-    """`count` posterior draws, with their R-hat and the model's log marginal likelihood."""
-    proposal, observations = ProposalDistribution(regression, priors), len(regression.log_observed)
+    """`count` posterior draws, with their R-hat and effective number."""
+    proposal, observations = ProposalDistribution(regression, priors), len(regression.log_recruits)
     length = WARM_UP + THINNING * math.ceil(count / CHAINS)
 
     def batch(size: int) -> tuple[Floats, ...]:
@@ -38,9 +37,6 @@ def sample_by_chains(
     states = np.array(walks)[:, WARM_UP::THINNING]
     checks = [chain_diagnostics(each[states]) for each in (*points.T, *coefficients.T, np.log(sse))]
     kept = states.T.ravel()[:count]
-    # The prior's constant differs between models only through the number of coefficients.
-    standard_deviation, width = priors.coefficients.standard_deviation, coefficients.shape[1]
-    constant = width * math.log(standard_deviation * math.sqrt(2 * math.pi)) if width else 0.0
     return Posterior(
         regression=regression,
         points=points[kept],
@@ -49,7 +45,6 @@ def sample_by_chains(
         sigma=priors.draw_sigma(sse[kept], observations, generator),
         r_hat=max(r_hat for r_hat, _ in checks),
         effective_draws=min(effective for _, effective in checks),
-        log_evidence=float(logsumexp(weights) - math.log(len(weights)) - constant),
     )
 
 

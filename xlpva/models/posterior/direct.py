@@ -23,7 +23,7 @@ def sample_ricker(
     parents, most = regression.parents, regression.parents.max()
     design = np.column_stack([np.ones(len(parents)), -parents / most, regression.covariates])
     orthogonal, triangular = np.linalg.qr(design)
-    response = regression.log_observed - np.log(parents)
+    response = regression.log_recruits - np.log(parents)
     best = np.linalg.solve(triangular, orthogonal.T @ response)
     least_sse, spread = ((response - design @ best) ** 2).sum(), np.linalg.inv(triangular)
     batches: list[Floats] = []

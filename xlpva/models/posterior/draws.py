@@ -25,8 +25,6 @@ class Posterior:
     effective_draws: float
     r_hat: float | None = None
     """None for independent draws."""
-    log_evidence: float | None = None
-    """The log marginal likelihood, which compares models of the same data. From chains only."""
 
     @property
     def a(self) -> Floats:
@@ -34,7 +32,7 @@ class Posterior:
 
     @property
     def b(self) -> Floats:
-        return self.regression.capacity_at(self.points)
+        return self.regression.b_at(self.points)
 
     @property
     def can_be_trusted(self) -> bool:
@@ -53,7 +51,7 @@ class Posterior:
         """The deviance information criterion, and its effective number of parameters."""
 
         def deviance(sse: Floats, sigma: Floats) -> float:
-            count = len(self.regression.log_observed)
+            count = len(self.regression.log_recruits)
             return float(np.mean(count * np.log(2 * np.pi * sigma**2) + sse / sigma**2))
 
         mean = deviance(self.sse, self.sigma)

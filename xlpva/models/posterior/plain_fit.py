@@ -53,10 +53,9 @@ def plain_posterior(
     is_ricker = curve == Curve.RICKER
     regression = Regression(
         curve=curve,
-        capacity_at=lambda points: 1 / points[:, 1] if is_ricker else np.exp(points[:, 1]),
         parents=parents,
         covariates=covariates,
-        log_observed=np.log(recruits),
+        log_recruits=np.log(recruits),
     )
     if not is_ricker:
         low, high = np.log(capacity_limits)

@@ -1,8 +1,8 @@
 """A close likeness of a posterior that is easy to draw from.
 
 Productivity and capacity can trade off along thin, bent ridges, so they come from grids that close
-in on the posterior. The covariates' coefficients enter almost linearly, so given those two they are
-nearly a Student-t.
+in on the posterior. The covariates' coefficients enter linearly, so given those two they are nearly
+a Student-t.
 """
 
 from dataclasses import dataclass
@@ -92,21 +92,21 @@ class ProposalDistribution:
         )
         coefficients, roots, sse = self._best_coefficients(points)
         logs = self._priors.log_kernel(points, coefficients) - _log_determinant(roots)
-        logs += self._priors.log_likelihood(sse, len(self._regression.log_observed))
+        logs += self._priors.log_likelihood(sse, len(self._regression.log_recruits))
         masses = np.exp(logs - logs.max()).reshape(_CELLS, _CELLS)
         return np.asarray(masses / masses.sum())
 
     def _best_coefficients(self, points: Floats) -> tuple[Floats, Floats, Floats]:
-        """At each point, by Gauss-Newton; with the Cholesky roots of their precision, and SSE."""
+        """At each point; with the Cholesky roots of their precision, and SSE."""
         regression, width = self._regression, self._regression.covariates.shape[1]
         coefficients, roots = np.zeros((len(points), width)), np.zeros((len(points), 0, 0))
         residuals = regression.residuals(points, coefficients)
         # A little precision even under a flat prior keeps a wild point's step finite.
         pull = max(self._priors.coefficients.standard_deviation**-2, 1e-6)
+        slopes = np.broadcast_to(regression.covariates.T, (len(points), width, residuals.shape[1]))
         for _ in range(_STEPS if width else 0):
             variances = sse_of(residuals)[:, None] / (residuals.shape[1] - width)
             variances = np.clip(variances, *np.square(self._priors.sigma_limits))
-            slopes = regression.slopes(points, coefficients)
             precision = slopes @ slopes.swapaxes(1, 2) / variances[..., None] + pull * np.eye(width)
             gradient = (slopes @ residuals[..., None])[..., 0] / variances - pull * coefficients
             coefficients = np.clip(coefficients + _solved(precision, gradient), -1e3, 1e3)
