@@ -13,7 +13,7 @@ from scipy.special import gammaln
 
 from xlpva.models.arrays import Floats
 from xlpva.models.posterior.priors import Priors
-from xlpva.models.posterior.regression import Regression
+from xlpva.models.posterior.regression import Regression, solved
 
 _CELLS, _MOST_GRIDS = 64, 12
 _LEFT_OUTSIDE = 1e-4
@@ -84,7 +84,7 @@ class ProposalDistribution:
             / 2
             * np.log1p((steps**2).sum(axis=1) / _DEGREES_OF_FREEDOM)
         )
-        return points, centres + _solved(roots.swapaxes(1, 2), steps), log_density
+        return points, centres + solved(roots.swapaxes(1, 2), steps), log_density
 
     def _masses_in(self, box: Floats) -> Floats:
         points = _in_box(
@@ -109,7 +109,7 @@ class ProposalDistribution:
             variances = np.clip(variances, *np.square(self._priors.sigma_limits))
             precision = slopes @ slopes.swapaxes(1, 2) / variances[..., None] + pull * np.eye(width)
             gradient = (slopes @ residuals[..., None])[..., 0] / variances - pull * coefficients
-            coefficients = np.clip(coefficients + _solved(precision, gradient), -1e3, 1e3)
+            coefficients = np.clip(coefficients + solved(precision, gradient), -1e3, 1e3)
             residuals, roots = (
                 regression.residuals(points, coefficients),
                 np.linalg.cholesky(precision),
@@ -120,10 +120,6 @@ class ProposalDistribution:
 def sse_of(residuals: Floats) -> Floats:
     """The sum of squared errors of each row of `residuals`, kept above 0 for its logarithm."""
     return np.asarray(np.maximum((residuals**2).sum(axis=1), _LEAST_SSE))
-
-
-def _solved(matrices: Floats, vectors: Floats) -> Floats:
-    return np.asarray(np.linalg.solve(matrices, vectors[..., None])[..., 0], float)
 
 
 def _log_determinant(roots: Floats) -> Floats:

@@ -29,3 +29,8 @@ class Regression:
             effects = np.exp(coefficients @ self.covariates.T)
             expected = recruits(self.curve, self.parents, a, b) * effects
         return np.asarray(self.log_recruits - np.log(np.clip(expected, _TINY, _HUGE)))
+
+
+def solved(matrices: Floats, vectors: Floats) -> Floats:
+    """One linear system for each row of `vectors`."""
+    return np.asarray(np.linalg.solve(matrices, vectors[..., None])[..., 0], float)
