@@ -224,6 +224,8 @@ CHANGES = {
     "standardise": "yes",
     "first_brood": 1990,
     "last_brood": 2000,
+    "autocorrelation_limits": "-0.5, 0.95",
+    "productivity_drift": 0.1,
     "draws": 1200,
     "alpha_limits": "1, 5",
     "alpha_prior": "flat in logs",
@@ -251,7 +253,7 @@ CHANGES = {
 
 
 def test_every_setting_but_threads_changes_a_number(rogue):
-    assert set(CHANGES) == set(BayesSettings.declared()) - {"threads"}
+    assert set(CHANGES) == set(BayesSettings.declared()) - {"threads", "productivity_period"}
     rogue.file("populations").unlink()
     base = {"curves": "ricker, bh", "covariate_sets": "survival", "qet": 400}
     base |= {"age_shares": "0.1, 0.3, 0.6", "harvest_rates": 0.4}
@@ -263,6 +265,8 @@ def test_every_setting_but_threads_changes_a_number(rogue):
     baseline = numbers()
     assert numbers(threads=1) == numbers(threads=3) == baseline
     assert [name for name, value in CHANGES.items() if numbers(**{name: value}) == baseline] == []
+    drifting = {"productivity_drift": 0.1}
+    assert numbers(**drifting) != numbers(**drifting, productivity_period="record")
 
 
 @pytest.mark.parametrize(

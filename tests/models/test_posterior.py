@@ -22,7 +22,6 @@ RECRUITS = 5 * SPAWNERS * np.exp(-SPAWNERS / 1400 + 0.3 * FLOW + RANDOM.normal(0
 PLAN = Priors(
     productivity_limits=(0, 10),
     flat_in_logs=False,
-    density_dependence_limits=(0, 0),
     sigma_limits=(0, 6),
 )
 VAGUE, CAPACITIES = Normal(1e-7, 14.14), (500, 50_000)

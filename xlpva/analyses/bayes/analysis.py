@@ -9,9 +9,9 @@ from xlpva.analyses.bayes.inputs.sample import Sample, sample_of
 from xlpva.analyses.bayes.inputs.viability_plan import ViabilityPlan, plan_of
 from xlpva.analyses.bayes.results.best_model import PopulationFits, fits_of
 from xlpva.analyses.bayes.settings import FOR_VIABILITY, BayesSettings
+from xlpva.analyses.bayes.tables.broods import brood_table
 from xlpva.analyses.bayes.tables.models import dic_table, parameters_table, points_table
 from xlpva.analyses.bayes.tables.populations import (
-    brood_table,
     profiles_table,
     summary_table,
     viability_table,
@@ -84,9 +84,9 @@ def prepare(inputs: Inputs, messages: Messages) -> Work:
             title=TITLE,
             tables=[
                 summary_table(names, fits_by_population, settings, messages.notes),
-                brood_table([sample for sample, _ in ready.values()]),
-                dic_table(fits_by_population),
-                parameters_table(fits_by_population),
+                brood_table([sample for sample, _ in ready.values()], fits_by_population, settings),
+                dic_table(fits_by_population, settings),
+                parameters_table(fits_by_population, settings),
                 points_table(fits_by_population, settings),
                 profiles_table(fits_by_population, settings),
                 viability_table(fits_by_population, settings),

@@ -4,6 +4,7 @@ import numpy as np
 
 from xlpva.analyses.bayes.results.best_model import PopulationFits
 from xlpva.analyses.bayes.results.fitted import Model, capacity_limits
+from xlpva.models.arrays import Floats, Integers
 from xlpva.models.curves import Curve
 from xlpva.models.posterior.priors import Normal
 from xlpva.models.posterior.yields import Profile
@@ -17,11 +18,11 @@ from xlpva.report.plotting import (
     prior_and_posterior,
     rounded_up,
 )
-from xlpva.report.report import FISH, Axis, Chart
+from xlpva.report.report import FISH, YEAR, Axis, Chart
 
 _POINTS = 61
 _THOUSAND = 1000
-_SPAWNERS = "Spawners (fish)"
+_SPAWNERS, _ALPHA = "Spawners (fish)", "Alpha (recruits per spawner)"
 
 
 def population_charts(fits: PopulationFits) -> list[Chart]:
@@ -29,10 +30,15 @@ def population_charts(fits: PopulationFits) -> list[Chart]:
     spawners = np.linspace(0, 1, _POINTS) ** 2 * sample.spawners.max()
     broods = plotted("Broods", sample.spawners, sample.recruits, "points", INK)
     title = model.label + (", at covariates of 0" if model.covariates else "")
+    changing = []
+    if fits.productivity is not None:
+        title += ", at present" if sample.population.settings.at_present else ", whole record"
+        changing = [_productivity_by_brood(sample.timeline.years, fits.productivity)]
     return [
         curve_with_band(title, [broods], spawners, model.curves.recruits(spawners)),
         _yields(fits.profile),
         _goals(model, fits.profile),
+        *changing,
         _productivity(model),
         _capacity(model),
         _sigma(model),
@@ -66,6 +72,15 @@ def _goals(model: Model, profile: Profile) -> Chart:
     )
 
 
+def _productivity_by_brood(years: Integers, percentiles: Floats) -> Chart:
+    return Chart(
+        title="Productivity by brood",
+        x=Axis(title="Brood year", style=YEAR),
+        y=Axis(title=_ALPHA, style="General", low=0),
+        series=fan("draws", years, percentiles),
+    )
+
+
 def _productivity(model: Model) -> Chart:
     priors, draws = model.sample.population.settings.priors, model.posterior.a
     low, high = priors.productivity_limits
@@ -73,7 +88,7 @@ def _productivity(model: Model) -> Chart:
     values = np.linspace(max(low, min(high / _POINTS, draws.min())), high, _POINTS)
     logs = np.log(values)
     log_prior = priors.log_productivity.log_kernel(logs) - logs * priors.flat_in_logs
-    axis = Axis(title="Alpha (recruits per spawner)", style="General", low=0)
+    axis = Axis(title=_ALPHA, style="General", low=0)
     return prior_and_posterior("productivity", axis, values, log_prior, draws)
 
 

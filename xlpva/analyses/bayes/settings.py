@@ -9,6 +9,7 @@ from xlpva.analyses.common import simulation
 from xlpva.analyses.common.age_shares import unless_age_shares
 from xlpva.analyses.common.long_runs import GENERATION, long_years
 from xlpva.models.posterior.priors import FLAT, LEAST_PRODUCTIVITY, Normal, Priors
+from xlpva.models.posterior.serial_target import SerialPriors
 from xlpva.tables.kinds import (
     CHANCE,
     FRACTION,
@@ -65,6 +66,29 @@ class BayesSettings(Settings):
     )
     first_brood: int | None = setting(None, "First brood", YEAR, "Blank for the first.", _MODELS)
     last_brood: int | None = setting(None, "Last brood", YEAR, "Blank for the last.", _MODELS)
+    autocorrelation_limits: tuple[float, float] | None = setting(
+        None,
+        "Autocorrelation limits",
+        ListOf(Number(-0.99, 0.99, "a correlation"), distinct=False),
+        "Blank for independent errors. Enter -0.5, 0.95 to let one brood's error follow the "
+        "last's. The prior is a bell between them.",
+        _MODELS,
+    )
+    productivity_drift: float = setting(
+        0.0,
+        "Productivity drift",
+        Number(0, 1),
+        "0 holds productivity constant. Enter 0.1 to let it change. It is the scale of a "
+        "half-normal prior, for the yearly step in log productivity.",
+        _MODELS,
+    )
+    productivity_period: str = setting(
+        "present",
+        "Productivity period",
+        Choice(("present", "record"), {"whole record": "record", "recent": "present"}),
+        "If it changes, results are for the present productivity, or that of the whole record.",
+        _MODELS,
+    )
     draws: int = setting(
         20_000, "Draws", whole_number(1000, 200_000), "From each model's posterior.", _MODELS
     )
@@ -185,13 +209,29 @@ class BayesSettings(Settings):
             productivity_limits=self.alpha_limits,
             flat_in_logs=self.alpha_prior == "flat_in_logs" or guess is not FLAT,
             log_productivity=guess,
-            density_dependence_limits=(0, 0),
             coefficients=Normal(0, self.coefficient_deviation or math.inf),
             sigma_limits=self.sigma_limits,
         )
 
+    @property
+    def serial_priors(self) -> SerialPriors | None:
+        """None if each brood's residual is independent of the others."""
+        if not (self.autocorrelation_limits or self.productivity_drift):
+            return None
+        return SerialPriors(
+            autocorrelation_limits=self.autocorrelation_limits,
+            productivity_drift=self.productivity_drift,
+        )
+
+    @property
+    def at_present(self) -> bool:
+        """Results are for the last fitted brood's productivity, and not the whole record's."""
+        return self.productivity_drift > 0 and self.productivity_period == "present"
+
     def conflicts(self) -> Iterator[Conflict]:
-        yield from self.unless_limits("alpha_limits", "capacity_limits", "sigma_limits")
+        yield from self.unless_limits(
+            "alpha_limits", "capacity_limits", "sigma_limits", "autocorrelation_limits"
+        )
         yield from self.unless_pairs("alpha_guess", "beta_prior")
         yield from self.if_reversed("first_brood", "last_brood")
         yield from unless_age_shares("age_shares", self.age_shares)
@@ -206,6 +246,8 @@ class BayesSettings(Settings):
             yield ("runs", "viability_draws"), what, "Use fewer of either."
 
     def idle(self) -> Iterator[tuple[str, str]]:
+        if not self.productivity_drift:
+            yield "productivity_period", "Productivity drift is 0"
         if self.alpha_guess:
             yield "alpha_prior", "there is an Alpha guess"
         for name, curve in (("beta_prior", "ricker"), ("capacity_limits", "beverton_holt")):

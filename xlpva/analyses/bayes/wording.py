@@ -6,6 +6,7 @@ import numpy as np
 
 from xlpva.analyses.bayes.inputs.sample import Sample
 from xlpva.analyses.bayes.results.best_model import PopulationFits
+from xlpva.analyses.bayes.results.fitted import PRESENT_ALPHA
 from xlpva.analyses.common.cautions import SHORT_RECORD, no_effect, short_record
 from xlpva.cautions import Caution, Gravity
 from xlpva.models.fitting.fit import EQUAL_SUPPORT
@@ -95,10 +96,13 @@ def covariates_not_named(text: str = "") -> Caution:
 
 
 def bayes_briefing(report: Report) -> Briefing:
+    limits = ["Spawner counts are taken as exact, and the best model as the right one."]
+    if any(row["parameter"] == PRESENT_ALPHA for row in rows_in(report, "parameters")):
+        limits.append("Productivity may have changed in the past, but is held still in the future.")
     return Briefing(
         finding=[one_by_one(rows_in(report), _finding), report["summary"].description],
         evidence=exhibits(report, _COLUMNS, chart_title="Sustained yield"),
-        limits=["Spawner counts are taken as exact, and the best model as the right one."],
+        limits=limits,
     )
 
 

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.random import Generator
 
 from xlpva.models.arrays import Floats, Integers
-from xlpva.models.posterior.draws import Posterior
+from xlpva.models.posterior.draws import Posterior, independent_deviance
 from xlpva.models.posterior.priors import Priors
 from xlpva.models.posterior.proposal import ProposalDistribution, sse_of
 from xlpva.models.posterior.regression import Regression
@@ -37,12 +37,14 @@ def sample_by_chains(
     states = np.array(walks)[:, WARM_UP::THINNING]
     checks = [chain_diagnostics(each[states]) for each in (*points.T, *coefficients.T, np.log(sse))]
     kept = states.T.ravel()[:count]
+    sigma = priors.draw_sigma(sse[kept], observations, generator)
     return Posterior(
         regression=regression,
+        priors=priors,
         points=points[kept],
         coefficients=coefficients[kept],
-        sse=sse[kept],
-        sigma=priors.draw_sigma(sse[kept], observations, generator),
+        sigma=sigma,
+        deviances=independent_deviance(sse[kept], sigma, observations),
         r_hat=max(r_hat for r_hat, _ in checks),
         effective_draws=min(effective for _, effective in checks),
     )

@@ -4,7 +4,7 @@ import numpy as np
 from numpy.random import Generator
 
 from xlpva.models.arrays import Floats
-from xlpva.models.posterior.draws import Posterior
+from xlpva.models.posterior.draws import Posterior, independent_deviance
 from xlpva.models.posterior.priors import Priors
 from xlpva.models.posterior.regression import Regression
 
@@ -44,7 +44,8 @@ def sample_ricker(
     draws = np.vstack(batches)[:count]
     return Posterior(
         regression=regression,
-        sse=draws[:, 0],
+        priors=priors,
+        deviances=independent_deviance(draws[:, 0], draws[:, 1], len(parents)),
         sigma=draws[:, 1],
         points=draws[:, 2:4],
         coefficients=draws[:, 4:],

@@ -6,11 +6,12 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from xlpva.models.arrays import Floats, Integers
+from xlpva.models.arrays import Floats
 from xlpva.models.extinction.futures import HIGHEST_AUTOCORRELATION, Futures
 from xlpva.models.extinction.population import HarvestRule, Population, in_spawnings
 from xlpva.models.extinction.risk import lowest_generations
 from xlpva.models.posterior.draws import Posterior
+from xlpva.models.posterior.timeline import Timeline
 from xlpva.models.variation import lag1_correlation
 
 # Only draws that never level off reach it.
@@ -23,8 +24,8 @@ class PersistenceTrial:
     starting_spawners: float
     age_shares: tuple[float, ...]
     """Of a brood's returns, from age 1."""
-    years_apart: int
-    """From one spawning to the next: 2 for one line of pinks."""
+    at_present: bool
+    """The future has the last brood's productivity, or else that of the whole record."""
     future_covariates: Floats
     """(covariates,): their future means, on the scale that was fitted."""
     covariates_vary: bool
@@ -52,16 +53,16 @@ class Persistence:
 
 
 def persistence_of(
-    posterior: Posterior, brood_years: Integers, trial: PersistenceTrial
+    posterior: Posterior, timeline: Timeline, trial: PersistenceTrial
 ) -> Persistence:
-    """The risk under each of the posterior's first draws. It was fitted to `brood_years`."""
-    count, curve = trial.draws, posterior.regression.curve
-    variances, autocorrelations = _errors(posterior, brood_years, trial)
-    levels = np.exp(np.clip(posterior.coefficients[:count] @ trial.future_covariates, -50, 50))
-    a, b = posterior.a[:count] * levels, posterior.b[:count]
-    b = np.where(b > 0, b, math.inf) * (levels if curve.form.b_is_recruits else 1)
+    """The risk under each of the posterior's first draws. It was fitted to `timeline`'s broods."""
+    count, curve, posterior = trial.draws, posterior.regression.curve, posterior.first(trial.draws)
+    variances, autocorrelations = _errors(posterior, timeline, trial.covariates_vary)
+    effects = np.exp(np.clip(posterior.coefficients @ trial.future_covariates, -50, 50))
+    curves = posterior.curves(at_present=trial.at_present).multiplied(effects)
+    a, b = curves.a, np.where(curves.b > 0, curves.b, math.inf)
     shares, years, years_below = in_spawnings(
-        trial.age_shares, trial.years, trial.years_below, trial.years_apart
+        trial.age_shares, trial.years, trial.years_below, timeline.years_apart
     )
     risks = np.zeros((count, len(trial.harvest_rules)))
     for draw in range(count):
@@ -95,17 +96,28 @@ def persistence_of(
 
 
 def _errors(
-    posterior: Posterior, brood_years: Integers, trial: PersistenceTrial
+    posterior: Posterior, timeline: Timeline, covariates_vary: bool
 ) -> tuple[Floats, Floats]:
-    """The variance and the lag-1 correlation of each draw's own residuals."""
-    explained = posterior.coefficients[: trial.draws]
-    if trial.covariates_vary:
-        explained = np.zeros_like(explained)
-    residuals = posterior.regression.residuals(posterior.points[: trial.draws], explained)
-    places = (brood_years - brood_years[0]) // trial.years_apart
-    by_year = np.full((trial.draws, places[-1] + 1), np.nan)
-    by_year[:, places] = residuals
+    """The variance and the lag-1 correlation of each draw's future errors."""
+    coefficients, unexplained = posterior.coefficients, np.zeros_like(posterior.coefficients)
+    if posterior.autocorrelation is None:
+        explained = unexplained if covariates_vary else coefficients
+        residuals = posterior.regression.residuals(posterior.points, explained)
+        if posterior.levels is not None:
+            residuals -= posterior.levels[:, timeline.places]
+        return _moments(residuals, timeline)
+    own = posterior.sigma**2
+    if not (covariates_vary and coefficients.size):
+        return own, posterior.autocorrelation
+    # The variances of two independent series add up, and so do their lag-1 covariances.
+    swings, correlations = _moments(coefficients @ posterior.regression.covariates.T, timeline)
+    return own + swings, (own * posterior.autocorrelation + swings * correlations) / (own + swings)
+
+
+def _moments(series: Floats, timeline: Timeline) -> tuple[Floats, Floats]:
+    """The variance and the lag-1 correlation of each row of (draws, fitted broods)."""
+    by_year = timeline.spread_out(series, np.nan)
     correlations = np.nan_to_num([lag1_correlation(each) for each in by_year])
     # Two years apart, the correlation of a yearly AR(1) error is its square, and never negative.
-    lowest = -HIGHEST_AUTOCORRELATION if trial.years_apart == 1 else 0
-    return residuals.var(axis=1, ddof=1), np.clip(correlations, lowest, HIGHEST_AUTOCORRELATION)
+    lowest = -HIGHEST_AUTOCORRELATION if timeline.years_apart == 1 else 0
+    return series.var(axis=1, ddof=1), np.clip(correlations, lowest, HIGHEST_AUTOCORRELATION)

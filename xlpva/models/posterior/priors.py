@@ -36,7 +36,8 @@ class Priors:
     productivity_limits: Limits
     flat_in_logs: bool = True
     log_productivity: Normal = FLAT
-    density_dependence_limits: Limits
+    density_dependence_limits: Limits = (0.0, 0.0)
+    """They depend on the curve, so `plain_posterior` sets them."""
     density_dependence: Normal = FLAT
     coefficients: Normal = FLAT
     sigma_limits: Limits = (0.0, math.inf)

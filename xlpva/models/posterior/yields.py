@@ -19,6 +19,14 @@ class Curves:
     a: Floats
     b: Floats
 
+    def multiplied(self, multipliers: Floats) -> "Curves":
+        """With each draw's recruits multiplied so, at any number of spawners."""
+        b = self.b * multipliers if self.curve.form.b_is_recruits else self.b
+        return Curves(self.curve, self.a * multipliers, b)
+
+    def first(self, count: int) -> "Curves":
+        return Curves(self.curve, self.a[:count], self.b[:count])
+
     def recruits(self, spawners: Floats) -> Floats:
         """By draw and spawners."""
         with np.errstate(over="ignore"):

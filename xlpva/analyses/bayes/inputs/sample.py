@@ -15,6 +15,7 @@ from xlpva.cautions import Caution
 from xlpva.errors import InputError
 from xlpva.models.arrays import Flags, Floats, Integers
 from xlpva.models.posterior.plain_fit import fewest_broods
+from xlpva.models.posterior.timeline import Timeline
 from xlpva.phrases import counted, listed, quoted, spans, suggestion
 from xlpva.tables.grid import key
 
@@ -38,9 +39,13 @@ class Sample:
 
     @property
     def years_apart(self) -> int:
-        """2 for one line of pinks: all return at age 2, and the other years have no broods."""
-        shares = self.population.settings.age_shares or (0.0,)
-        return 2 if shares[0] == sum(shares) > 0 and len(set(self.years % 2)) == 1 else 1
+        """2 for one line of pinks: the other years have no broods, and no age shares deny it."""
+        shares = self.population.settings.age_shares or (1.0,)
+        return 2 if shares[0] == sum(shares) and len(set(self.years % 2)) == 1 else 1
+
+    @property
+    def timeline(self) -> Timeline:
+        return Timeline(self.years, self.years_apart)
 
     def matrix(self, names: Names) -> Floats:
         return np.reshape([self.covariates[name] for name in names], (-1, len(self.years))).T

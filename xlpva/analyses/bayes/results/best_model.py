@@ -8,8 +8,10 @@ from xlpva.analyses.bayes.inputs.sample import Sample
 from xlpva.analyses.bayes.inputs.viability_plan import ViabilityPlan
 from xlpva.analyses.bayes.results.fitted import Model, fit_models
 from xlpva.analyses.common.age_shares import from_age_one
+from xlpva.models.arrays import Floats
+from xlpva.models.posterior.draws import Posterior
 from xlpva.models.posterior.persistence import Persistence, PersistenceTrial, persistence_of
-from xlpva.models.posterior.yields import Curves, Profile, yield_profile
+from xlpva.models.posterior.yields import Profile, yield_profile
 from xlpva.report.plotting import PERCENTILES, rounded_up
 
 _PROFILE_DRAWS = 4000
@@ -22,7 +24,7 @@ def persistence_under(plan: ViabilityPlan, model: Model) -> Persistence:
         harvest_rules=list(plan.policies.values()),
         starting_spawners=plan.starting_spawners,
         age_shares=from_age_one(settings.age_shares),
-        years_apart=sample.years_apart,
+        at_present=settings.at_present,
         future_covariates=np.array(
             [plan.future_covariates.get(name, 0.0) for name in model.covariates]
         ),
@@ -34,7 +36,7 @@ def persistence_under(plan: ViabilityPlan, model: Model) -> Persistence:
         runs=settings.runs,
         seed=settings.seed,
     )
-    return persistence_of(model.posterior, sample.years, trial)
+    return persistence_of(model.posterior, sample.timeline, trial)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -42,6 +44,8 @@ class PopulationFits:
     models: list[Model]
     best: Model
     profile: Profile
+    productivity: Floats | None
+    """Alpha, by each of PERCENTILES and each year of the timeline. None if it is constant."""
     plan: ViabilityPlan | None
     persistence: Persistence | None
 
@@ -54,13 +58,23 @@ def fits_of(sample: Sample, plan: ViabilityPlan | None) -> tuple[PopulationFits 
     best = min(models, key=lambda model: (not model.is_selectable, model.dic))
     persistence = persistence_under(plan, best) if plan else None
     return PopulationFits(
-        models=models, best=best, profile=_profile(best), plan=plan, persistence=persistence
+        models=models,
+        best=best,
+        profile=_profile(best),
+        productivity=_productivity(best.posterior),
+        plan=plan,
+        persistence=persistence,
     ), failures
 
 
+def _productivity(posterior: Posterior) -> Floats | None:
+    if posterior.levels is None:
+        return None
+    return np.percentile(posterior.a[:, None] * np.exp(posterior.levels), PERCENTILES, axis=0)
+
+
 def _profile(model: Model) -> Profile:
-    settings, whole = model.sample.population.settings, model.curves
-    curves = Curves(whole.curve, whole.a[:_PROFILE_DRAWS], whole.b[:_PROFILE_DRAWS])
+    settings, curves = model.sample.population.settings, model.curves.first(_PROFILE_DRAWS)
     smsy, most = model.points["smsy"], model.sample.spawners.max()
     top = rounded_up(3 * smsy if 0 < smsy < 10 * most else most)
     return yield_profile(curves, top, settings.yield_share, settings.goal_certainty, PERCENTILES)

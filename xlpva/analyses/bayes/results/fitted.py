@@ -1,27 +1,25 @@
 """Fitting each of a population's models, and what is reported of each."""
 
-from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from itertools import product
 
 import numpy as np
 
 from xlpva.analyses.bayes.inputs.sample import NONE, Names, Sample
-from xlpva.analyses.common.cautions import chain_cautions, draws_below_replacement
+from xlpva.analyses.bayes.results.model_cautions import model_cautions
 from xlpva.analyses.common.model_names import CURVE_LABELS, CURVES
 from xlpva.cautions import Caution
+from xlpva.models.arrays import Floats
 from xlpva.models.curves import Curve
 from xlpva.models.fitting.fit import UnfittableError
 from xlpva.models.posterior.draws import Posterior, hpd_interval
-from xlpva.models.posterior.plain_fit import plain_posterior, variance_inflation_factor
+from xlpva.models.posterior.plain_fit import plain_posterior
 from xlpva.models.posterior.priors import Limits, Normal
+from xlpva.models.posterior.serial_fit import ROUGH_DRAWS, serial_posterior
 from xlpva.models.posterior.yields import Curves, percentile
 
+PRESENT_ALPHA = "present_alpha"
 _KEPT_DRAWS = 10_000
-_HARD_TO_SEPARATE = 10
-_ODD_DRAWS = 0.01
-# A flat posterior has a twentieth of its draws in the top twentieth of its range.
-_PILED_UP = 0.025
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -57,7 +55,8 @@ class Model:
 
     @property
     def curves(self) -> Curves:
-        return Curves(CURVES[self.curve], self.posterior.a, self.posterior.b)
+        """At the productivity that the settings choose."""
+        return self.posterior.curves(at_present=self.sample.population.settings.at_present)
 
 
 def label_of(curve: str, covariates: Names) -> str:
@@ -80,25 +79,49 @@ def fit_models(sample: Sample) -> tuple[list[Model], list[str]]:
     return models, failures
 
 
-def _model(sample: Sample, curve: str, covariates: Names) -> Model:
+def _posterior(sample: Sample, curve: str, covariates: Names) -> Posterior:
     settings = sample.population.settings
-    posterior = plain_posterior(
+    serial = settings.serial_priors
+    plain = plain_posterior(
         CURVES[curve],
         (sample.spawners, sample.recruits, sample.matrix(covariates)),
         settings.priors,
         Normal(*settings.beta_prior),
         capacity_limits(sample),
-        settings.draws,
+        ROUGH_DRAWS if serial else settings.draws,
         np.random.default_rng(settings.seed),
     )
-    is_ricker = CURVES[curve] == Curve.RICKER
-    draws = {
-        "alpha": posterior.a,
-        **({"beta": posterior.points[:, 1]} if is_ricker else {"b": posterior.b}),
-        **dict(zip(covariates, posterior.coefficients.T, strict=True)),
-        "sigma": posterior.sigma,
-    }
-    smsy = Curves(CURVES[curve], posterior.a, posterior.b).smsy
+    if serial is None:
+        return plain
+    return serial_posterior(
+        plain,
+        sample.timeline,
+        serial,
+        count=settings.draws,
+        seed=settings.seed,
+        threads=settings.threads,
+    )
+
+
+def _parameter_draws(posterior: Posterior, covariates: Names) -> dict[str, Floats]:
+    is_ricker = posterior.regression.curve == Curve.RICKER
+    of_curve = {"alpha": posterior.a}
+    of_curve |= {"beta": posterior.points[:, 1]} if is_ricker else {"b": posterior.b}
+    of_error = {"sigma": posterior.sigma}
+    if posterior.autocorrelation is not None:
+        of_error["autocorrelation"] = posterior.autocorrelation
+    if posterior.drift is not None:
+        of_error["drift"] = posterior.drift
+        of_error[PRESENT_ALPHA] = posterior.curves(at_present=True).a
+    # A covariate may well be called "drift".
+    names = [f"{each} effect" if each in of_curve | of_error else each for each in covariates]
+    return of_curve | dict(zip(names, posterior.coefficients.T, strict=True)) | of_error
+
+
+def _model(sample: Sample, curve: str, covariates: Names) -> Model:
+    settings, posterior = sample.population.settings, _posterior(sample, curve, covariates)
+    draws = _parameter_draws(posterior, covariates)
+    smsy = posterior.curves(at_present=settings.at_present).smsy
     upper = percentile(smsy, settings.threshold_percentile)
     points = {
         "smsy": percentile(smsy, 0.5),
@@ -109,50 +132,14 @@ def _model(sample: Sample, curve: str, covariates: Names) -> Model:
         "share_without_capacity": float(np.isinf(smsy).mean()),
     }
     dic, effective_parameters = posterior.dic()
-    by_draw = ("points", "coefficients", "sse", "sigma")
-    first = {name: getattr(posterior, name)[:_KEPT_DRAWS].copy() for name in by_draw}
     return Model(
         sample=sample,
         curve=curve,
         covariates=covariates,
-        posterior=replace(posterior, **first),
+        posterior=posterior.first(_KEPT_DRAWS),
         dic=dic,
         effective_parameters=effective_parameters,
         parameters={name: (each.mean(), *hpd_interval(each)) for name, each in draws.items()},
         points=points,
-        cautions=[*chain_cautions(posterior), *_cautions(sample, posterior, points)],
+        cautions=list(model_cautions(sample, posterior, points)),
     )
-
-
-def _cautions(sample: Sample, posterior: Posterior, points: dict[str, float]) -> Iterator[Caution]:
-    regression, settings = posterior.regression, sample.population.settings
-    limited = {"alpha": (posterior.a, settings.alpha_limits)}
-    limited["sigma"] = (posterior.sigma, settings.sigma_limits)
-    if regression.curve == Curve.BEVERTON_HOLT:
-        low, high = np.log(capacity_limits(sample))
-        limited["capacity"] = (posterior.points[:, 1], (low, high))
-    for name, (draws, (low, high)) in limited.items():
-        places = (draws - low) / (high - low)
-        if max((places > 0.95).mean(), (places < 0.05).mean() * (low != 0)) > _PILED_UP:
-            yield Caution(
-                f"{name} held by its prior",
-                f"the data do not keep {name} from its prior's limit, so that limit shapes the "
-                "results. Try another, and see what changes.",
-            )
-    if (share := points["share_below_replacement"]) > _ODD_DRAWS:
-        yield draws_below_replacement(
-            f"{share:.0%} of its draws do not replace their spawners. They count as needing none "
-            "for maximum yield, which lowers the reference points."
-        )
-    if (share := points["share_without_capacity"]) > _ODD_DRAWS:
-        yield Caution(
-            "draws without a capacity",
-            f"{share:.0%} of its draws never level off. They count as needing unlimited spawners "
-            "for maximum yield.",
-        )
-    if variance_inflation_factor(regression.parents, regression.covariates) > _HARD_TO_SEPARATE:
-        yield Caution(
-            "collinear covariates",
-            "its covariates move with each other or with the spawners, so their separate effects "
-            "are poorly known.",
-        )

@@ -16,6 +16,10 @@ from xlpva.report.report import FISH, Field, Prominence, ResultTable, records
 FitsByPopulation = Mapping[str, PopulationFits]
 
 _SMSY = "Spawners at MSY"
+_CHANGING = (
+    " Alpha and b are those of the whole record, and present_alpha is that of the last fitted "
+    "brood. Drift is the standard deviation of the yearly step in log productivity."
+)
 
 
 def _spawners(name: str, heading: str, band: str = "", **options: Any) -> Field:
@@ -43,7 +47,25 @@ def threshold_in_words(settings: BayesSettings) -> str:
         f"The conservation threshold is {settings.threshold_share * 100:g}% of the spawners at "
         f"maximum sustained yield (S_MSY), taken at their {settings.threshold_percentile * 100:g}% "
         "point. Both are at covariates of 0: their means, if standardised."
+        f"{period_in_words(settings)}"
     )
+
+
+def period_in_words(settings: BayesSettings) -> str:
+    """A sentence to add to a description, if productivity changes."""
+    if not settings.productivity_drift:
+        return ""
+    period = (
+        "the present productivity, which is that of the last fitted brood"
+        if settings.at_present
+        else "the productivity of the whole record, which may not be that of the present"
+    )
+    return f" Productivity changes over time, and these results are for {period}."
+
+
+def errors_in_words(settings: BayesSettings) -> str:
+    """A sentence to add to a description, if errors are autocorrelated."""
+    return " Every model has autocorrelated errors." if settings.autocorrelation_limits else ""
 
 
 def _model_rows(fits_by_population: FitsByPopulation) -> Iterator[dict[str, Any]]:
@@ -63,6 +85,7 @@ def _model_rows(fits_by_population: FitsByPopulation) -> Iterator[dict[str, Any]
                     "sampler": "direct" if r_hat is None else "Markov chains",
                     "r_hat": r_hat,
                     "effective_draws": model.posterior.effective_draws,
+                    "divergences": model.posterior.divergences,
                     "cautions": topics_of(
                         [
                             *model.cautions,
@@ -73,7 +96,14 @@ def _model_rows(fits_by_population: FitsByPopulation) -> Iterator[dict[str, Any]
             )
 
 
-def dic_table(fits_by_population: FitsByPopulation) -> ResultTable:
+def dic_table(fits_by_population: FitsByPopulation, settings: BayesSettings) -> ResultTable:
+    divergences = Field("divergences", "Divergent draws", FISH, "Sampling")
+    sampling = (
+        "These DICs can be compared with those from a run on the same broods with independent "
+        "errors or constant productivity."
+        if settings.serial_priors
+        else "Direct draws are independent, and need no R-hat."
+    )
     fields = [
         *MODEL_FIELDS,
         SELECTED,
@@ -84,6 +114,7 @@ def dic_table(fits_by_population: FitsByPopulation) -> ResultTable:
         Field("broods", "Broods"),
         Field("sampler", "Sampler", band="Sampling"),
         *CHAIN_FIELDS,
+        *([divergences] if settings.serial_priors else []),
         CAUTIONS,
     ]
     return ResultTable(
@@ -92,8 +123,7 @@ def dic_table(fits_by_population: FitsByPopulation) -> ResultTable:
         title="The models compared",
         description=(
             "A lower deviance information criterion (DIC) is better. Models within 2 of the best, "
-            "which are shaded, are equally supported. Direct draws are independent, and need no "
-            "R-hat."
+            f"which are shaded, are equally supported.{errors_in_words(settings)} {sampling}"
         ),
         fields=fields,
         records=records(fields, _model_rows(fits_by_population)),
@@ -101,7 +131,7 @@ def dic_table(fits_by_population: FitsByPopulation) -> ResultTable:
     )
 
 
-def parameters_table(fits_by_population: FitsByPopulation) -> ResultTable:
+def parameters_table(fits_by_population: FitsByPopulation, settings: BayesSettings) -> ResultTable:
     def number(name: str, heading: str, band: str = "") -> Field:
         # Beta is thousands of times smaller than the others.
         return Field(name, heading, "General", band, lambda row: float(f"{row[name]:.3g}"))
@@ -129,7 +159,7 @@ def parameters_table(fits_by_population: FitsByPopulation) -> ResultTable:
         description=(
             "Ricker recruits are alpha S exp(-beta S), and Beverton-Holt's alpha S/(1 + alpha "
             "S/b). Each covariate multiplies them by exp(its effect x its value). The best model "
-            "is shaded."
+            f"is shaded.{_CHANGING if settings.productivity_drift else ''}"
         ),
         fields=fields,
         records=records(fields, rows),

@@ -6,12 +6,14 @@ from typing import Any
 
 import numpy as np
 
-from xlpva.analyses.bayes.inputs.sample import Sample
 from xlpva.analyses.bayes.results.best_model import PopulationFits
+from xlpva.analyses.bayes.results.fitted import PRESENT_ALPHA
 from xlpva.analyses.bayes.settings import BayesSettings
 from xlpva.analyses.bayes.tables.models import (
     REFERENCE_POINTS,
     FitsByPopulation,
+    errors_in_words,
+    period_in_words,
     threshold_in_words,
 )
 from xlpva.analyses.common.model_names import MODEL_FIELDS
@@ -20,8 +22,6 @@ from xlpva.report.plotting import PERCENTILES
 from xlpva.report.report import (
     FISH,
     PERCENT,
-    PROSE,
-    YEAR,
     Field,
     Note,
     Prominence,
@@ -68,6 +68,7 @@ def summary_table(
             f"The goal is the spawners that give {settings.yield_share * 100:g}% of that yield "
             f"with a probability of {settings.goal_certainty * 100:g}%, if any do. The risk is "
             "that of quasi-extinction, under the riskiest harvest tried."
+            f"{errors_in_words(settings)}"
         ),
         fields=fields,
         records=records(fields, rows),
@@ -76,48 +77,16 @@ def summary_table(
 
 def _summary_row(fits: PopulationFits) -> dict[str, Any]:
     best, (low, high) = fits.best, fits.profile.goal or (None, None)
+    alpha = PRESENT_ALPHA if best.sample.population.settings.at_present else "alpha"
     return {
         **best.names,
         **best.points,
         "model": best.label,
-        "alpha": best.parameters["alpha"][0],
+        "alpha": best.parameters[alpha][0],
         "goal_low": low,
         "goal_high": high,
         "highest_risk": fits.persistence and fits.persistence.risks.mean(axis=0).max(),
     }
-
-
-def brood_table(samples: Sequence[Sample]) -> ResultTable:
-    fields = [
-        POPULATION,
-        Field("brood_year", "Brood year", YEAR),
-        Field("spawners", "Spawners", FISH),
-        Field("recruits", "Recruits", FISH),
-        Field("used", "Fitted"),
-        Field("reason", "Why not", PROSE),
-    ]
-    rows = (
-        row
-        for sample in samples
-        for row in rows_of(
-            population=sample.population.name,
-            brood_year=sample.population.broods.years,
-            spawners=sample.population.broods.values("spawners"),
-            recruits=sample.population.broods.values("recruits"),
-            used=np.isin(sample.population.broods.years, sample.years),
-            reason=np.array([each.partition(". ")[0] or None for each in sample.reasons], object),
-        )
-    )
-    return ResultTable(
-        name="brood_table",
-        sheet="Brood table",
-        title="The broods, as they were read",
-        description="Shaded broods were left out of every fit.",
-        fields=fields,
-        records=records(fields, rows),
-        frozen_columns=2,
-        emphasis=lambda record: not record["used"],
-    )
 
 
 def profiles_table(fits_by_population: FitsByPopulation, settings: BayesSettings) -> ResultTable:
@@ -149,6 +118,7 @@ def profiles_table(fits_by_population: FitsByPopulation, settings: BayesSettings
         description=(
             f"For the best model. Near maximum is {settings.yield_share * 100:g}% of it or more. "
             "Overfished is less than that, through too few spawners. Yields are in fish."
+            f"{period_in_words(settings)}"
         ),
         fields=fields,
         records=records(fields, rows),
@@ -190,7 +160,7 @@ def viability_table(fits_by_population: FitsByPopulation, settings: BayesSetting
             f"The chance of {settings.years_below} years in a row below the QET within "
             f"{settings.years} years, over {settings.viability_draws:,} draws of the best model "
             f"and {settings.runs:,} runs of each. Draws that cannot replace their spawners at "
-            "that harvest are included."
+            f"that harvest are included.{period_in_words(settings)}"
         ),
         fields=fields,
         records=records(fields, rows),
