@@ -4,7 +4,7 @@ import numpy as np
 from numpy.random import Generator
 
 from xlpva.models.arrays import Floats
-from xlpva.models.posterior.draws import Posterior
+from xlpva.models.posterior.draws import Posterior, independent_deviance
 from xlpva.models.posterior.priors import Priors
 from xlpva.models.posterior.regression import Regression
 
@@ -23,7 +23,7 @@ def sample_ricker(
     parents, most = regression.parents, regression.parents.max()
     design = np.column_stack([np.ones(len(parents)), -parents / most, regression.covariates])
     orthogonal, triangular = np.linalg.qr(design)
-    response = regression.log_observed - np.log(parents)
+    response = regression.log_recruits - np.log(parents)
     best = np.linalg.solve(triangular, orthogonal.T @ response)
     least_sse, spread = ((response - design @ best) ** 2).sum(), np.linalg.inv(triangular)
     batches: list[Floats] = []
@@ -44,7 +44,8 @@ def sample_ricker(
     draws = np.vstack(batches)[:count]
     return Posterior(
         regression=regression,
-        sse=draws[:, 0],
+        priors=priors,
+        deviances=independent_deviance(draws[:, 0], draws[:, 1], len(parents)),
         sigma=draws[:, 1],
         points=draws[:, 2:4],
         coefficients=draws[:, 4:],
