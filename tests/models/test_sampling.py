@@ -181,7 +181,6 @@ def test_effective_draws_are_those_of_an_ar1_series():
     assert not convergence_of(chains, divergences=401).has_converged
 
 
-@pytest.mark.xfail(strict=True, reason="R-hat is not also taken of the folded draws")
 def test_a_chain_stuck_in_the_middle_of_the_others_has_not_converged():
     chains = np.random.default_rng(1).normal(size=(4, 300, 1))
     chains[0] *= 0.05

@@ -20,7 +20,8 @@ from xlpva.examples.workbooks import (
     example_workbook,
 )
 from xlpva.models.cohort import AGES
-from xlpva.models.warm_up import compile_extinction, compile_for_oldest_age
+from xlpva.models.posterior.serial_fit import compile_serial_fit
+from xlpva.models.warm_up import compile_extinction, compile_for_oldest_age, compile_state_space
 from xlpva.running import registry
 from xlpva.saving import replace_file
 
@@ -43,10 +44,13 @@ def addin_for(machine: Machine, places: Places) -> bytes:
 def install(machine: Machine, places: Places, progress: Progress) -> None:
     """The add-in goes in last, so that Excel never loads one whose workbooks are missing."""
     addin = addin_for(machine, places)
-    for done, oldest in enumerate(AGES[1:]):
-        progress("Compiling the simulator for this computer", done / len(AGES))
+    for done, oldest in enumerate(AGES):
+        progress("Compiling the simulator for this computer", 0.8 * done / len(AGES))
         compile_for_oldest_age(oldest)
+    progress("Compiling the samplers for this computer", 0.8)
     compile_extinction()
+    compile_state_space()
+    compile_serial_fit()
     progress("Writing the workbooks", 0.9)
     files = {places.own_folder / name: build() for name, build in workbooks().items()}
     if places.applescript:

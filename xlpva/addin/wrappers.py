@@ -7,6 +7,7 @@ from xlpva_udfs.formulas.catalogue import Formula
 # These simulate or sample, so they wait for the function wizard to close.
 SLOW = {
     *("PVA_RER", "PVA_RISK", "PVA_RER_UNCERTAINTY", "PVA_TABLE"),
+    *("PVA_TRUE_SPAWNERS", "PVA_TRUE_RECRUITS", "PVA_PRODUCTIVITY", "PVA_RULE_RISKS"),
     *("PVA_DIC", "PVA_POSTERIOR", "PVA_REFERENCE_POINTS"),
     *("PVA_STATUS", "PVA_MEANRS", "PVA_VIABILITY", "PVA_RECOVERY", "PVA_EXTINCTION_RISK"),
     *("PVA_HARVEST_GRID", "PVA_HARVEST_POLICIES", "PVA_LOW_RISK_GOAL"),

@@ -34,6 +34,7 @@ def share(
     from xlpva.report.terminal import print_warnings
     from xlpva.running.job import COMPILING
     from xlpva.running.outputs import path_beside
+    from xlpva.sharing.cautions import listed_warnings
     from xlpva.sharing.request import Request
     from xlpva.sharing.shared_file import save_shared
     from xlpva.tables.grid import key
@@ -46,7 +47,7 @@ def share(
     )
     with showing_progress(errors, COMPILING) as progress:
         outcome = save_shared(path, source, request, progress, overwrite=force)
-    print_warnings(errors, outcome.report.warnings)
+    print_warnings(errors, listed_warnings(outcome.briefing, outcome.report.warnings))
     print(*outcome.briefing.finding[:1], f"Briefing: {path}", sep="\n")
 
 
@@ -68,6 +69,8 @@ def verify(
     if not found.wording_compared:
         print("Another release wrote it, so its words, formulas and charts were not compared.")
         print("The finding now reads:", *found.finding)
+    for text in found.corrections:
+        print(text)
     if not found.differences:
         verdict = "Verified" if found.wording_compared else "Tables verified"
         print(f"{verdict}: {file} gives the same results ({found.compared:,} cells compared).")

@@ -68,6 +68,14 @@ def realised_at(target: float, targets: ArrayLike, realised: ArrayLike) -> float
     return float(np.interp(target, np.asarray(targets, float), np.asarray(realised, float)))
 
 
+def target_realising(rate: float, targets: ArrayLike, realised: ArrayLike) -> float:
+    """The reverse of `realised_at`. Past the highest target, it is taken to be in proportion."""
+    targets, most = np.asarray(targets, float), np.maximum.accumulate(np.asarray(realised, float))
+    if rate > most[-1]:
+        return min(float(rate * targets[most.argmax()] / most[-1]), 1.0) if most[-1] else rate
+    return float(np.interp(rate, most, targets))
+
+
 def find_rer(risk: Risk, criteria: Criteria, threshold: int = 0) -> Rer:
     """The RER of Ford et al. (2007), from a risk curve over target rates that rise from 0.
 

@@ -1,6 +1,6 @@
 """What a manager is told of a report, with no layout in it."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -11,19 +11,38 @@ _MOST_NAMED, _MOST_TOLD = 8, 4
 Row = Mapping[str, Any]
 
 
+Range = tuple[float | None, float | None]
+"""Of RERs. Like an RER, each end is None if no rate passes."""
+
+
 @dataclass(frozen=True, kw_only=True)
 class RiskCurve:
-    """One population's two risks at each rate, against one pair of thresholds."""
+    """One population's risks at each rate, against one pair of thresholds.
+
+    They are by the leading method: that with uncertainty, or the classic one if there is none.
+    """
 
     lower_threshold: float
     upper_threshold: float
     rer: float | None
-    uncertain_rer: float | None
-    """Each is None if no rate passes, and only a lower bound if it is the highest rate."""
+    """None if no rate passes, and only a lower bound if it is the highest rate."""
+    interval: Range | None
+    """The 80% interval, if there is uncertainty."""
+    classic_rer: float | None
+    rivals: Range | None
+    """Over the classic models that fit as well, if any were fitted."""
     most_years_below: float
     fewest_runs_above: float
     years_below: Sequence[float]
     runs_above: Sequence[float]
+    realised: Sequence[float]
+    """The mean rate that each target takes."""
+    chances: Sequence[float]
+    """That each rate meets both criteria. Empty without uncertainty."""
+
+    @property
+    def range(self) -> Range | None:
+        return self.interval or self.rivals
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -31,8 +50,11 @@ class PopulationRisk:
     name: str
     stratum: str | None
     recent_rate: float | None
-    cautions: Sequence[str]
-    """Its warnings' topics."""
+    """Realised, and so not to be set beside a target."""
+    doubt: str | None
+    """Why its results are only indicative, if they are."""
+    exponents: tuple[float, float, float] | None
+    """Of its conversion from a planning model's rates: the estimate, and its limits."""
     curves: Sequence[RiskCurve]
     """The highest lower threshold first."""
 
@@ -43,10 +65,41 @@ class RiskCurves:
 
     rates: Sequence[float]
     populations: Sequence[PopulationRisk]
-    """The lowest RER first."""
+    """The firm ones first, and each kind with the lowest RER first."""
     proposed_rate: float
     """The one to start from."""
-    is_uncertain: bool
+    rules: ResultTable | None = None
+    """Harvest rules, for a manager."""
+
+    @property
+    def firm(self) -> list[PopulationRisk]:
+        return [each for each in self.populations if not each.doubt]
+
+    @property
+    def indicative(self) -> list[PopulationRisk]:
+        return [each for each in self.populations if each.doubt]
+
+    @property
+    def leading(self) -> Sequence[PopulationRisk]:
+        """Those that the page is about: the firm ones, if there are any."""
+        return self.firm or self.populations
+
+    @property
+    def is_uncertain(self) -> bool:
+        return any(each.curves[0].interval for each in self.populations)
+
+    @property
+    def has_conversions(self) -> bool:
+        return any(each.exponents for each in self.populations)
+
+    def spelt(self, rer: float | None) -> str:
+        if rer is None:
+            return "none"
+        return f"at least {percent(rer)}" if rer == self.rates[-1] else percent(rer)
+
+    def spelt_range(self, ends: Range) -> str:
+        low, high = map(self.spelt, ends)
+        return low if low == high else f"{low} to {high}"
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -63,6 +116,8 @@ class Briefing:
     evidence: Exhibits | RiskCurves
     limits: Sequence[str] = ()
     """Cautions that hold whatever the data."""
+    set_aside: Collection[str] = ()
+    """Populations whose warnings are not listed, as the page does not rest on them."""
 
 
 def rows_in(report: Report, table: str = "summary") -> Sequence[Row]:

@@ -26,7 +26,11 @@ def table_listing(table: ResultTable, sheet: str) -> Listing:
 
 
 def write_contents(
-    book: Book, sheet: Sheet, listings: Sequence[Listing], populations: Sequence[str]
+    book: Book,
+    sheet: Sheet,
+    listings: Sequence[Listing],
+    populations: Sequence[str],
+    remark: str = "",
 ) -> None:
     indexed = [each for each in listings if not set(each.first_rows).isdisjoint(populations)]
     indexed *= len(populations) > 1
@@ -34,7 +38,7 @@ def write_contents(
     widths += [_LINK_WIDTH] * (_FEWEST_LINK_COLUMNS - len(indexed))
     for column, width in enumerate(widths):
         sheet.set_column(column, column, width)
-    book.write_prose(sheet, 1, "Click a link to go there.", widths)
+    book.write_prose(sheet, 1, f"Click a link to go there.{remark}", widths)
     row, last = HEADING_ROW - 1, len(widths) - 1
     if indexed:
         sheet.set_row(row, style.row_height(2))

@@ -19,6 +19,7 @@ from xlpva.running.choosing import choose
 from xlpva.running.own_layout import own_layout_of
 from xlpva.running.reading import read_tables
 from xlpva.tables.grid import Source, key
+from xlpva.tables.kinds import Text
 from xlpva.tables.settings import Entry, check_settings, shown
 from xlpva.tables.sources import Remembered
 from xlpva.version import WORKBOOK_FORMAT
@@ -122,6 +123,8 @@ def prepare_job(
         passed, entries = _parted(entries, theirs - chosen.settings.declared(), overrides_only=True)
         passed += [each for each in for_reader if not each.sheet]
         source = _from_upstream(upstream, source, passed, populations, messages)
+    if format_version == 1:
+        entries = _with_first_defaults(chosen, entries)
     settings = check_settings(chosen.settings, entries)
     messages.problems += settings.problems
     for text in settings.values.to_no_effect(settings.values.idle()):
@@ -157,6 +160,15 @@ def prepare_job(
         messages.notes[:0] = source.notes
         messages.problems[:] = map(source.located, messages.problems)
     return Job(chosen, inputs, messages, work, reading.values, own.recognition if own else None)
+
+
+def _with_first_defaults(analysis: Analysis, entries: Sequence[Entry]) -> list[Entry]:
+    given = {key(each.label) for each in entries if not Text().is_blank(each.value)}
+    defaults = analysis.settings.first_defaults.items()
+    return [
+        *entries,
+        *(Entry(label=name, value=each) for name, each in defaults if key(name) not in given),
+    ]
 
 
 def _parted(

@@ -1,6 +1,5 @@
 """The one-page briefing, and the Workings sheet behind it."""
 
-from xlpva.phrases import counted
 from xlpva.report.briefing import Briefing, RiskCurves
 from xlpva.report.report import Report
 from xlpva.sharing import exhibits, rate_table
@@ -29,6 +28,8 @@ def write_briefing(
         page = _opened(Page(book, sheet, rate_table.column_widths(trial)), briefing, audit)
         write_panel(page, trial)
         rate_table.write_populations(page, trial)
+        if evidence.rules:
+            rate_table.write_rules(page, evidence.rules)
         write_workings(book, workings, trial)
     else:
         page = _opened(Page(book, sheet, exhibits.column_widths(evidence)), briefing, audit)
@@ -36,8 +37,7 @@ def write_briefing(
     page.heading("Cautions")
     for text in cautions(briefing, report.warnings, report.populations):
         page.paragraph(f"\N{BULLET} {text}")
-    count = len(report.warnings)
-    closing = f"The Notes sheet has {counted(count, 'warning')} in full." if count else ""
+    closing = "The Notes sheet has the biologist's warnings in full." if report.warnings else ""
     page.paragraph(closing or "The analysis raised no warning about these data.", style.PROSE)
     page.finish()
 

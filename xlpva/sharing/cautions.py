@@ -7,32 +7,49 @@ from xlpva.phrases import listed
 from xlpva.report.briefing import Briefing, named
 from xlpva.report.report import Note
 
-_MOST_TOPICS = 9
+_MOST_TOPICS = 6
+
+
+def listed_warnings(briefing: Briefing, warnings: Sequence[Note]) -> list[Note]:
+    """Those that could change the decision, and that the finding does not tell of already."""
+    return [
+        note
+        for note in warnings
+        if note.gravity < Gravity.TOLD_IN_FINDING and note.population not in briefing.set_aside
+    ]
 
 
 def cautions(
     briefing: Briefing, warnings: Sequence[Note], populations: Sequence[str]
 ) -> Iterator[str]:
-    """Every topic is named, the gravest first."""
+    """The gravest first."""
     by_topic: dict[str, list[Note]] = {}
-    for note in sorted(warnings, key=lambda each: each.gravity):
-        if note.gravity is not Gravity.TOLD_IN_FINDING:
-            by_topic.setdefault(str(note.warning), []).append(note)
+    for note in sorted(listed_warnings(briefing, warnings), key=lambda each: each.gravity):
+        by_topic.setdefault(str(note.warning), []).append(note)
+    populations = [each for each in populations if each not in briefing.set_aside]
     topics = list(by_topic)
     yield from briefing.limits
     for topic in topics[:_MOST_TOPICS]:
-        yield _caution(topic, by_topic[topic], populations)
+        yield _caution(topic, by_topic[topic], populations, bool(briefing.set_aside))
     if topics[_MOST_TOPICS:]:
         yield f"Also: {listed(topics[_MOST_TOPICS:])}."
 
 
-def _caution(topic: str, notes: Sequence[Note], populations: Sequence[str]) -> str:
+def _caution(
+    topic: str, notes: Sequence[Note], populations: Sequence[str], has_others: bool
+) -> str:
     names = list(dict.fromkeys(note.population for note in notes))
     if not notes[0].for_manager and len(notes) == 1:
-        return f"{names[0]}: {notes[0].text}" if names[0] and populations[1:] else notes[0].text
+        return (
+            f"{names[0]}: {notes[0].text}"
+            if names[0] and (populations[1:] or has_others)
+            else notes[0].text
+        )
     meaning = notes[0].for_manager or topic[0].upper() + topic[1:]
-    if None in names or len(populations) == 1:
+    if None in names or (len(populations) == 1 and not has_others):
         return f"{meaning}."
+    if has_others:
+        return f"{meaning}: {named(names)}."
     spared = [name for name in populations if name not in names]
     if not spared:
         return f"{meaning}: every population."

@@ -2,7 +2,7 @@
 
 import math
 from collections import defaultdict, deque
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import count, takewhile, zip_longest
 
@@ -69,7 +69,7 @@ def stored_rows(grid: Grid) -> list[Row]:
 
 
 def table_differences(
-    placed: Placed, stored: Sequence[Row], table: ResultTable
+    placed: Placed, stored: Sequence[Row], table: ResultTable, ignored: Collection[str] = ()
 ) -> Iterator[Difference]:
     """By the columns' stable names, and whatever order the rows were sorted into."""
     by_name = {each.name: each for each in table.fields}
@@ -88,7 +88,8 @@ def table_differences(
             )
             continue
         for column, (field, value) in enumerate(zip(fields, new, strict=True)):
-            if not agree(cell := cell_at(old[1], column), value):
+            cell = cell_at(old[1], column)
+            if placed.columns[column] not in ignored and not agree(cell, value):
                 yield Difference(
                     sheet=placed.sheet,
                     cell=address(old[0], column),

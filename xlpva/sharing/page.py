@@ -19,6 +19,8 @@ MOST_ROWS = 25
 """Of the table across populations."""
 ROW_PIXELS, _CHARACTER_PIXELS, _PADDING_PIXELS = 20, 7, 5
 _ROW_POINTS = 15
+NO_ANSWER = "-"
+SMALL = style.PROSE | {"font_size": 9}
 TEXT: style.Style = {"text_wrap": True, "valign": "top"}
 
 

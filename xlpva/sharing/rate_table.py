@@ -1,129 +1,139 @@
-"""The part of the briefing that sets every population against the proposed rate."""
+"""The briefing's tables of every population, and of any harvest rules."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
-from xlpva.report.briefing import percent
-from xlpva.report.report import FISH, PERCENT
-from xlpva.sharing.page import MOST_ROWS, TEXT, Entry, Formula, Page, table_cell
-from xlpva.sharing.rate_panel import as_percent, shade_verdicts, sharpen_near_criterion
+from xlpva.report.report import PERCENT, ResultTable
+from xlpva.sharing.curves_table import stored_values
+from xlpva.sharing.page import MOST_ROWS, NO_ANSWER, SMALL, Entry, Formula, Page, table_cell
 from xlpva.sharing.trial import NO_RER, Judgement, Trial
+from xlpva.sharing.verdicts import shade_verdicts, write_limit
 from xlpva.sheets import style
 
-_NONE = "none"
 # The panel above shares the first three columns.
-_PANEL_WIDTHS, _NARROWEST = (25, 12, 12), 10
+_PANEL_WIDTHS = (25, 11, 15)
+_DOUBT_COLUMNS, _SMALL_PER_CHARACTER = 2, 1.3
 
 
 @dataclass(frozen=True)
 class _Column:
     heading: str
+    width: float
     shown_as: str
     entry: Callable[[Judgement, int], Entry]
     """From a population's judgement, and its place from 1."""
-    risk: str = ""
 
 
 def _columns(trial: Trial) -> list[_Column]:
-    risks = trial.risks
+    """The last two are at the proposed rate."""
+    risks, top = trial.risks, trial.risks.rates[-1]
     rate_style = "0%" if all(round(rate, 2) == rate for rate in risks.rates) else PERCENT
 
-    def stored(name: str, value: Callable[[Judgement], float]) -> Callable[..., Entry]:
-        return lambda each, place: Formula(f"INDEX(Each_{name},{place})", value(each))
+    def stored(name: str) -> Callable[[Judgement, int], Entry]:
+        return lambda each, place: Formula(
+            f"INDEX(Each_{name},{place})", stored_values(risks, each.curve)[name]
+        )
 
-    def rate(name: str, value: Callable[[Judgement], float | None]) -> Callable[..., Entry]:
-        def entry(each: Judgement, place: int) -> Entry:
-            rer, found, top = f"INDEX(Each_{name},{place})", value(each), risks.rates[-1]
-            open_ended = f"{percent(top)} or more"
-            return Formula(
-                f'IF({rer}={NO_RER},"{_NONE}",IF({rer}=MAX(Chart_rate),"{open_ended}",{rer}))',
-                _NONE if found is None else open_ended if found == top else found,
-            )
-
-        return entry
+    def rer(each: Judgement, place: int) -> Entry:
+        cell, found = f"INDEX(Each_RER,{place})", each.curve.rer
+        return Formula(
+            f'IF({cell}={NO_RER},"{risks.spelt(None)}",IF({cell}=MAX(Chart_rate),"{risks.spelt(top)}",{cell}))',
+            risks.spelt(found) if found in (None, top) else each.rer,
+        )
 
     def at_rate(text: str, value: Callable[[Judgement], float | str]) -> Callable[..., Entry]:
         return lambda each, place: Formula(
-            f'IF(Is_simulated=1,{text.format(place)},"-")',
-            value(each) if trial.is_simulated else "-",
+            f'IF(INDEX(Each_judged,{place})=1,{text.format(place)},"{NO_ANSWER}")',
+            value(each) if each.is_judged else NO_ANSWER,
         )
 
-    stratum = _Column("Stratum", "General", lambda each, _: each.population.stratum)
-    uncertain = rate("uncertain_RER", lambda each: each.curve.uncertain_rer)
-    recent = _Column("Recent\nrate", "0%", lambda each, _: each.population.recent_rate)
-    verdict = 'IF(INDEX(Each_passes,{})=1,"PASS","FAIL")'
-    return [
-        _Column("Population", "General", lambda each, _: each.population.name),
-        *([stratum] if any(each.stratum for each in risks.populations) else []),
-        _Column("RER", rate_style, rate("RER", lambda each: each.curve.rer)),
-        *([_Column("RER with uncertainty", rate_style, uncertain)] if risks.is_uncertain else []),
-        *([recent] if any(each.recent_rate is not None for each in risks.populations) else []),
-        _Column("Lower threshold", FISH, stored("lower", lambda each: each.curve.lower_threshold)),
-        _Column(
-            "Years below it",
-            PERCENT,
-            at_rate("INDEX(Each_below,{})", lambda j: j.years_below),
-            "below",
-        ),
-        _Column("Upper threshold", FISH, stored("upper", lambda each: each.curve.upper_threshold)),
-        _Column(
-            "Futures above it",
-            PERCENT,
-            at_rate("INDEX(Each_above,{})", lambda j: j.runs_above),
-            "above",
-        ),
-        _Column("At this\nrate", "General", at_rate(verdict, lambda j: ("FAIL", "PASS")[j.passes])),
+    spread = "80% interval" if risks.is_uncertain else "Rival models"
+    columns = [
+        _Column("Population", 0, "General", lambda each, _: each.population.name),
+        _Column("RER", 0, rate_style, rer),
+        _Column(spread, 0, "General", stored("range_in_words")),
+        _Column("2007 method (rival models)", 19, "General", stored("classic_in_words")),
+        _Column("The RER realises", 9, "0%", stored("realised_rer")),
+        _Column("Recent fishing", 9, "0%", lambda each, _: each.population.recent_rate),
     ]
+    at_this = _Column(
+        "Futures above upper", 16, PERCENT, at_rate("INDEX(Each_above,{})", lambda j: j.runs_above)
+    )
+    if risks.is_uncertain:
+        chance = at_rate(
+            "INDEX(Each_chance,{})", lambda j: j.chance if j.curve.chances else NO_ANSWER
+        )
+        at_this = _Column("Chance that this rate passes", 16, "0%", chance)
+    else:
+        del columns[3]
+    verdict = at_rate(
+        'IF(INDEX(Each_passes,{})=1,"PASS","FAIL")', lambda j: ("FAIL", "PASS")[j.passes]
+    )
+    return [*columns, at_this, _Column("At this rate", 14, "General", verdict)]
 
 
 def column_widths(trial: Trial) -> Sequence[float]:
-    others = _columns(trial)[len(_PANEL_WIDTHS) :]
-    return [
-        *_PANEL_WIDTHS,
-        *(max(style.heading_width(each.heading), _NARROWEST) for each in others),
-    ]
+    return [*_PANEL_WIDTHS, *(each.width for each in _columns(trial)[len(_PANEL_WIDTHS) :])]
 
 
 def write_populations(page: Page, trial: Trial) -> None:
-    count, columns = len(trial.judgements), _columns(trial)
-    page.heading("Every population at that rate, lowest RER first" if count > 1 else "At that rate")
-    if count > 1:
-        page.paragraph(_limit(trial), TEXT | {"bold": True, "text_wrap": False, "shrink": True}, 1)
+    shown = list(enumerate(trial.judgements[:MOST_ROWS], 1))
+    is_one, columns = len(shown) == 1, _columns(trial)
+    for is_firm, title in (
+        (True, "Firm results"),
+        (False, "Indicative results, which are not counted"),
+    ):
+        if not any(each.is_firm == is_firm for each in trial.judgements):
+            continue
+        page.heading(title if is_one else f"{title}, lowest RER first")
+        if not is_one:
+            write_limit(page, trial, among_firm=is_firm)
+        own = [(place, each) for place, each in shown if each.is_firm == is_firm]
+        if own:
+            _write_rows(page, columns if is_firm else columns[:-_DOUBT_COLUMNS], own)
+    if (more := len(trial.judgements) - MOST_ROWS) > 0:
+        page.paragraph(f"The Summary sheet has the other {more}.", style.PROSE)
+
+
+def _write_rows(
+    page: Page, columns: Sequence[_Column], rows: Sequence[tuple[int, Judgement]]
+) -> None:
+    """Any of the page's columns that are left over hold the doubt."""
+    rest, last = len(columns), len(page.widths) - 1
+    if rest <= last:
+        page.put(rest, last, "Why", style.HEADING)
     page.column_headings([each.heading for each in columns])
-    top = page.row
-    for place, judgement in enumerate(trial.judgements[:MOST_ROWS], 1):
-        entries: list[Entry] = []
+    top, room = page.row, _SMALL_PER_CHARACTER * sum(page.widths[rest:])
+    for place, judgement in rows:
         for index, column in enumerate(columns):
             look = style.CELL | {"num_format": column.shown_as, "bold": column.heading == "RER"}
-            entries.append(entry := column.entry(judgement, place))
+            entry = column.entry(judgement, place)
             page.put(index, index, entry, look | table_cell(index, entry))
-            if column.risk:
-                sharpen_near_criterion(page, index, column.risk, str(place))
-        page.end_table_row(entries)
-    shade_verdicts(page, top, page.row - 1, len(columns) - 1)
-    if count > MOST_ROWS:
-        more = f"The other {count - MOST_ROWS} are counted above, and are on the Summary sheet."
-        page.paragraph(more, style.PROSE)
+        lines = style.lines_needed(judgement.population.name, page.widths[0])
+        if doubt := judgement.population.doubt:
+            page.put(rest, last, doubt, style.CELL | SMALL)
+            lines = max(lines, style.lines_needed(doubt, room))
+        page.end_row(lines)
+    if rest > last:
+        shade_verdicts(page, top, page.row - 1, last)
 
 
-def _limit(trial: Trial) -> Formula:
-    weakest = trial.judgements[trial.limiting - 1]
-    unknown = "No rate has been judged."
-    outcomes = (
-        " limits the fishery: it fails at every rate, even with no fishing.",
-        " limits the fishery: it fails at this rate, and its RER is ",
-        " would be the first to limit the fishery, though all pass at this rate. Its RER is ",
-    )
-    rer = "INDEX(Each_RER,Limiting_place)"
-    ending = outcomes[1 + weakest.passes] + f"{percent(weakest.rer)}."
-    said = weakest.population.name + (outcomes[0] if weakest.rer == NO_RER else ending)
-    is_open = weakest.passes and weakest.rer == trial.risks.rates[-1]
-    unlimited = "No population limits the fishery: all pass at the highest rate that was tried."
-    said = unlimited if is_open else said
-    return Formula(
-        f'IF(Is_simulated=0,"{unknown}",IF(AND(MIN(Each_passes)=1,{rer}=MAX(Chart_rate)),'
-        f'"{unlimited}",INDEX(Each_name,Limiting_place)&IF({rer}={NO_RER},'
-        f'"{outcomes[0]}",IF(INDEX(Each_passes,Limiting_place)=0,"{outcomes[1]}","{outcomes[2]}")'
-        f'&{as_percent(rer)}&".")))',
-        said if trial.is_simulated else unknown,
-    )
+def write_rules(page: Page, table: ResultTable) -> None:
+    last = len(page.widths) - 1
+    spans = ((0, 0), (1, last - 4), (last - 3, last - 2), (last - 1, last))
+    page.heading(table.title)
+    for (first, end), field in zip(spans, table.fields, strict=True):
+        page.put(first, end, field.heading, style.HEADING)
+    page.end_row(2)
+    top = page.row
+    for record in table.records:
+        lines = 1
+        for (first, end), field in zip(spans, table.fields, strict=True):
+            entry = field.shown(record)
+            look = style.CELL | table_cell(first, entry) | {"num_format": field.style}
+            page.put(first, end, entry, look)
+            lines = max(lines, style.lines_needed(str(entry), sum(page.widths[first : end + 1])))
+        page.end_row(lines)
+    shade_verdicts(page, top, page.row - 1, 1)
+    if table.description:
+        page.paragraph(table.description, style.PROSE)

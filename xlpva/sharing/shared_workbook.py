@@ -15,15 +15,21 @@ from xlpva.sharing import page
 from xlpva.sharing.audit_sheet import Audit, Placed, audit_table
 from xlpva.sharing.briefing_sheet import write_briefing
 from xlpva.sharing.carried_inputs import CarriedInputs, inputs_read, write_inputs
+from xlpva.sharing.curves_table import curves_table
 from xlpva.sharing.glossary import glossary_table
 from xlpva.sharing.request import Request
 from xlpva.sharing.trial import Choices
-from xlpva.sharing.workings import curves_table
 from xlpva.sheets.style import DARK, RULE, Book, Sheet, keep_headings_in_view
 from xlpva.tables.grid import Source, as_text
 from xlpva.tables.settings import shown
 from xlpva.version import VERSION
 
+_PRINTING = (
+    " Only the Briefing sheet is set to print. To print another, choose Page Layout > Print Area > "
+    "Clear Print Area on it first."
+)
+# A cell that no sheet uses. As a print area, it leaves the rest out of a whole workbook's pages.
+_NOTHING = (0, 255, 0, 255)
 TITLE_PREFIX = "Briefing: "
 # With no password: it stops a slip, and Review > Unprotect Sheet lifts it.
 _GUARDED = {"objects": True, "format_columns": True, "format_rows": True}
@@ -120,8 +126,12 @@ def shared_workbook(shared: Shared, choices: Choices | None = None) -> bytes:
         *(Listing(table.sheet, table.title, {}) for table in behind),
         Listing(page.WORKINGS, about, {}),
     ]
-    write_contents(book, contents, every, report.populations)
+    write_contents(book, contents, every, report.populations, _PRINTING)
     for place, sheet in enumerate(book.workbook.worksheets()):
+        if sheet is not front:
+            sheet.print_area(*_NOTHING)
+            sheet.set_footer("")
+            sheet.repeat_row_range = sheet.repeat_col_range = ""
         if not for_managers <= place < of_results:
             sheet.set_tab_color(DARK if place < for_managers else RULE)
     return book.close()

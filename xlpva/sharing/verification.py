@@ -26,6 +26,15 @@ from xlpva.tables.sources import open_source
 from xlpva.tables.workbook_file import WorkbookFile
 from xlpva.version import VERSION
 
+# Words, which a later release may add to.
+_WORDING = {"warnings", "cautions"}
+_UNCERTAIN_TABLES = ("uncertainty", "uncertain_risk", "posterior", "risk_curves")
+_OLD_UNCERTAINTY = (
+    "The file has an RER with uncertainty, by a method that has since been corrected: it was too "
+    "hopeful where bad years come in runs or productivity has fallen. Those results were not "
+    "compared, and should not be relied on. Run xlpva share again for the new ones."
+)
+
 
 @dataclass(frozen=True, kw_only=True)
 class Verification:
@@ -40,6 +49,9 @@ class Verification:
     """Words, formulas and the charts' numbers are compared only by the release that wrote them."""
     finding: tuple[str, ...]
     """From the new run."""
+    corrections: tuple[str, ...] = ()
+    """A sentence for each method that the file used and that has been corrected since. Its results
+    are not compared."""
 
 
 def verify_file(path: Path, progress: Progress) -> Verification:
@@ -61,7 +73,14 @@ def verify_file(path: Path, progress: Progress) -> Verification:
     tables = {table.name: table for table in outcome.tables}
     differences, compared = list(_unlisted(audit, outcome, same_release)), 0
     versions: dict[str, tuple[str, str]] = {}
+    is_corrected = audit.request.format_version == 1 and "uncertainty" in (
+        each.table for each in audit.results
+    )
+    ignored = set() if same_release else _WORDING
+    ignored = ignored | _uncertain_columns(tables["uncertainty"]) if is_corrected else ignored
     for placed in audit.results:
+        if is_corrected and placed.table in _UNCERTAIN_TABLES:
+            continue
         table = tables.get(placed.table)
         if table is None or placed.sheet not in book.names:
             sides = ("results", None) if table is None else (None, "results")
@@ -71,7 +90,7 @@ def verify_file(path: Path, progress: Progress) -> Verification:
             if placed.table == "record":
                 stored, table, versions = _settings_only(stored, table, same_release)
             compared += len(stored) * len(placed.columns)
-            differences += table_differences(placed, stored, table)
+            differences += table_differences(placed, stored, table, ignored)
     if same_release:
         differences += page_differences(book, read, Shared(outcome, inputs, audit))
     return Verification(
@@ -80,7 +99,14 @@ def verify_file(path: Path, progress: Progress) -> Verification:
         changed_versions=versions,
         wording_compared=same_release,
         finding=tuple(outcome.briefing.finding),
+        corrections=(_OLD_UNCERTAINTY,) if is_corrected else (),
     )
+
+
+def _uncertain_columns(table: ResultTable) -> set[str]:
+    return {
+        each.name for each in table.fields if "uncertain" in each.name or "proposed" in each.name
+    }
 
 
 def _recorded_release(book: Source) -> str | None:

@@ -4,6 +4,7 @@ from functools import lru_cache
 
 from xlpva.analyses.ap_workbook import layout
 from xlpva.analyses.common.conversion import Conversion
+from xlpva.analyses.rer.layout import HARVEST_RULES
 from xlpva.phrases import quoted, suggestion
 from xlpva.report.report import Report
 from xlpva.running.choosing import analysis_named_in
@@ -135,6 +136,8 @@ def risk(
     table2="For rer: Escapement.",
     table3="For rer: Indicator stocks.",
     table4="For rer: Forecast ratios.",
+    table5="For rer: Harvest rules.",
+    table6="For rer: Planning rates.",
 )
 def table(
     result: Block,
@@ -143,10 +146,12 @@ def table(
     table2: Block | None = None,
     table3: Block | None = None,
     table4: Block | None = None,
+    table5: Block | None = None,
+    table6: Block | None = None,
 ) -> Rows:
     """Any result table of a whole analysis, by name."""
     name = result.single(Text())
-    report = _whole_analysis(settings, (table1, table2, table3, table4))
+    report = _whole_analysis(settings, (table1, table2, table3, table4, table5, table6))
     for each in report.tables:
         if key(name) in (key(each.name), key(each.sheet)):
             return spilled(each.fields, each.records)
@@ -183,9 +188,11 @@ def run_step(
     seed: Block | None = None,
     focus: str | None = None,
     analysis: str = "rer",
+    rules: Block | None = None,
 ) -> Report:
     blocks = (populations, escapement, harvest, forecast_ratios)
     tables = {each.sheet: block for each, block in zip(layout.TABLES, blocks, strict=True)}
+    tables[HARVEST_RULES.sheet] = rules
     return run_on(tables, settings, seed=seed, analysis=analysis, step=step, focus=focus)
 
 

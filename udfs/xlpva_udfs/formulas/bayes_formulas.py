@@ -1,10 +1,10 @@
-"""Formulas for Bayesian fits, and for the RER with parameter uncertainty."""
+"""Formulas for Bayesian fits to a brood table."""
 
 from functools import lru_cache
 
 from xlpva.analyses.bayes import layout
 from xlpva.report.report import Report
-from xlpva_udfs.formulas.analysis_formulas import HELP, run_step
+from xlpva_udfs.formulas.analysis_formulas import HELP
 from xlpva_udfs.formulas.block import Block
 from xlpva_udfs.formulas.catalogue import formula
 from xlpva_udfs.formulas.fixed_tables import spill
@@ -52,21 +52,6 @@ def reference_points(
 ) -> Rows:
     """Each Bayesian model's spawners at maximum sustained yield, and conservation threshold."""
     return spill(_fitted(broods, settings, populations, seed), "reference_points", None)
-
-
-@formula(**HELP)
-def rer_uncertainty(
-    escapement: Block,
-    harvest: Block | None = None,
-    forecast_ratios: Block | None = None,
-    settings: Block | None = None,
-    populations: Block | None = None,
-    seed: Block | None = None,
-) -> Rows:
-    """The RER with parameter uncertainty, its 80% interval, and the chance that a proposed rate
-    meets both criteria. It takes a few seconds."""
-    tables = (escapement, harvest, forecast_ratios, settings, populations)
-    return spill(run_step("uncertainty", *tables, seed), "uncertainty", escapement)
 
 
 @lru_cache(4)

@@ -66,6 +66,30 @@ COLUMNS = {
         *("population", "lower_threshold", "rer", "uncertain_rer", "uncertain_rer_low"),
         *("uncertain_rer_high", "proposed_rate", "proposed_chance"),
     ],
+    "true_spawners": [
+        *("population", "year", "counted_natural_spawners"),
+        *("natural_spawners", "natural_spawners_low", "natural_spawners_high"),
+    ],
+    "true_recruits": [
+        "population",
+        "year",
+        "recruits",
+        "recruits_low",
+        "recruits_high",
+        "complete",
+    ],
+    "productivity": ["population", "year", "productivity", "productivity_low", "productivity_high"],
+    "rule_risks": [
+        *("population", "lower_threshold", "rule"),
+        *(
+            prefix + name
+            for prefix in ("", "uncertain_")
+            for name in (
+                *("passes", "p_years_below_lower", "p_above_upper"),
+                *("mean_catch", "equivalent_rate", "highest_scale"),
+            )
+        ),
+    ],
     "totals": [
         *("offshore_rate", "terminal_rate", "offshore_landings", "terminal_landings"),
         *("total_landings", "adult_escapement", "equilibrium_landings", "equilibrium_escapement"),
@@ -85,13 +109,15 @@ COLUMNS = {
         *("spawners_reference", "spawners_moderate", "spawners_low", "spawners_very_low"),
     ],
 }
+_PARTS_OF = dict.fromkeys(("true_spawners", "true_recruits", "productivity"), "states")
+"""The table that each of these takes its columns from."""
 _WARNINGS = Field("warnings", "Warnings", PROSE)
 
 
 def spill(
     report: Report, name: str, escapement: Block | None, picks: Callable[[Record], object] = bool
 ) -> Rows:
-    table = report[name]
+    table = report[_PARTS_OF.get(name, name)]
     known = {field.name: field for field in table.fields}
     fields = [known.get(each) or Field(each, f"Age {each[-1]}") for each in COLUMNS[name]]
     records, previous = [], None

@@ -21,6 +21,8 @@ from xlpva.tables.table import Row, Table
 _FEW_SAMPLES = 0.5
 _MAIN_AGE = 0.15
 _NEARLY_EMPTY = 0.1
+# A sample of nothing but jacks would otherwise make them endless.
+_FEWEST_ADULTS = 0.2
 _COUNTED = re.compile(r"\b(counts?|n|fish|numbers?)\b", re.IGNORECASE)
 
 
@@ -30,6 +32,8 @@ class Spawning:
 
     years: Integers
     spawners: Floats
+    counted: Floats
+    """The spawners as they were given. Otherwise they include jacks, even if those did not."""
     hatchery_fraction: Floats
     natural_origin: Floats
     shares: Floats
@@ -86,11 +90,16 @@ def spawning_record(
             _tell_of_estimates(
                 name, years[is_known], shares[is_known], estimated[is_known], messages
             )
+    share_counted = np.ones(len(years))
+    if not settings.jacks_counted:
+        adults = shares[:, np.array(AGES) >= settings.first_adult_age].sum(axis=1)
+        share_counted = np.maximum(adults, _FEWEST_ADULTS)
     return Spawning(
         years=years,
-        spawners=spawners,
+        spawners=spawners / share_counted,
+        counted=spawners,
         hatchery_fraction=hatchery_fraction,
-        natural_origin=natural_origin,
+        natural_origin=natural_origin / share_counted,
         shares=shares,
         estimated=estimated,
         prespawn_mortality=escapement.values("prespawn_mortality"),

@@ -10,6 +10,7 @@ from xlpva.cautions import Caution
 from xlpva.errors import InputError, Problem
 from xlpva.models.arrays import Flags, Floats, Integers
 from xlpva.models.cohort import MEASURES_OF_FISHING, yearly_exploitation_rate
+from xlpva.models.state_space.record import interpolated
 from xlpva.phrases import spans
 from xlpva.tables.table import Row, Table
 
@@ -107,7 +108,11 @@ def observed_catch(indicator: YearlyRows, escapement: Floats) -> Floats:
     given = _measures(indicator) if is_yearly(indicator) else {}
     if not given or "exploitation_rate" in given:
         return np.full(len(escapement), np.nan)
-    return given["total_run"] - escapement if "total_run" in given else given["catch"]
+    if "total_run" not in given:
+        return given["catch"]
+    # With no count, a run still tells of that year's fish, through the rates of the years about it.
+    run, usual = given["total_run"], interpolated(yearly_exploitation_rate(escapement, **given))
+    return np.where(np.isnan(escapement), run * usual, run - escapement)
 
 
 def recent_means(rates: Floats) -> Floats:

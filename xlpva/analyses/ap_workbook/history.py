@@ -123,7 +123,7 @@ def reconstruct_history(
     brood_years = years[kept]
     prespawn = _prespawn_mortality(name, spawning, settings, messages)
     preterminal, terminal, rates_unknown = harvest_rates(
-        name, indicator, spawning, brood_years, ages, spawning.spawners / (1 - prespawn), messages
+        name, indicator, spawning, brood_years, ages, spawning.counted / (1 - prespawn), messages
     )
     rates_unknown &= np.nansum(natural_by_age, axis=0) > 0
     returns[kept] = np.where(rates_unknown, np.nan, returns[kept])

@@ -50,6 +50,13 @@ class CohortSettings(Settings):
         "Yes leaves jacks out of the parents and out of the spawners that are fitted.",
         COHORTS,
     )
+    jacks_counted: bool = setting(
+        True,
+        "Jacks counted",
+        YesOrNo(),
+        "No if the spawners and any catch are adults alone, though the ages include jacks.",
+        COHORTS,
+    )
     first_adult_age: int = setting(
         3, "First adult age", _AGE, "Younger spawners are jacks.", COHORTS
     )

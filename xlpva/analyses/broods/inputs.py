@@ -82,6 +82,7 @@ def history_of(
         spawning=Spawning(
             years=broods.years,
             spawners=spawners,
+            counted=spawners,
             hatchery_fraction=np.clip(np.nan_to_num(1 - ratio(adults, spawners)), 0, 1),
             natural_origin=natural_by_age.sum(axis=1),
             shares=shares,

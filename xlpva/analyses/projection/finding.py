@@ -1,92 +1,181 @@
 """What risk curves show, in plain words. Each function gives sentences, or parts of them."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Sequence
 
 from xlpva.analyses.projection.cautions import COARSE_STEP
-from xlpva.phrases import UNNAMED, counted
-from xlpva.report.briefing import RiskCurves, named, percent, settings_of
+from xlpva.models.rer import realised_at
+from xlpva.phrases import UNNAMED, listed
+from xlpva.report.briefing import (
+    PopulationRisk,
+    RiskCurve,
+    RiskCurves,
+    named,
+    percent,
+    settings_of,
+)
 from xlpva.report.report import Report
 
+LARGE_GAP = 0.1
+_MOST_TOLD = 3
+# Why the classic RER is the higher, by the topic of the warning that shows it.
+_CAUSES = {
+    "simulated ocean kinder than the record": "simulates a kinder ocean than the record's",
+    "recent broods below the curve": "overlooks the poor recent broods",
+    "autocorrelated recruitment": "overlooks runs of bad years",
+}
 
-def finding(risks: RiskCurves) -> Iterator[str]:
-    rers = {each.name: each.curves[0].rer for each in risks.populations}
-    if list(rers) == [UNNAMED]:
-        rers = {"The population": rers[UNNAMED]}
-    unable = [name for name, rer in rers.items() if rer is None]
-    criteria = "them" if unable else "the rebuilding criteria"
-    if unable:
+
+def finding(risks: RiskCurves, report: Report) -> Iterator[str]:
+    leading, everyone = risks.leading, risks.populations
+    if not risks.firm:
+        why = f" ({everyone[0].doubt})" if len(everyone) == 1 else ""
+        yield f"No result here is firm, so all that follows is only indicative{why}."
+    elif risks.indicative:
+        verb = "has a firm result" if len(leading) == 1 else "have firm results"
+        yield f"Of {len(everyone)} populations, {len(leading)} {verb}."
+    yield from _rers(risks)
+    if unable := [each for each in leading if each.curves[0].rer is None]:
         verb = "does" if len(unable) == 1 else "do"
-        yield f"{named(unable)} {verb} not meet the rebuilding criteria, even with no fishing."
-    if able := [name for name in rers if name not in unable]:
-        several = f"The other {len(able)}" if unable else "Every population"
-        yield f"{several if able[1:] else able[0]} can meet {criteria}."
-        yield f"The highest allowable exploitation rate (RER) {_span(rers, risks)}."
-    if risks.is_uncertain:
-        doubted = {each.name: each.curves[0].uncertain_rer for each in risks.populations}
-        yield f"Allowing for doubt about the model, the RER {_span(doubted, risks, none=True)}."
+        who = _names(unable, "The population")
+        yield f"{who} {verb} not meet the rebuilding criteria, even with no fishing."
+    yield from _classic(risks, report) if risks.is_uncertain else ()
     yield from _recent_fishing(risks)
+    yield from _indicative(risks) if risks.firm and risks.indicative else ()
 
 
-def _span(rers: Mapping[str, float | None], risks: RiskCurves, *, none: bool = False) -> str:
-    """`none` keeps those that have no RER."""
+def _names(populations: Sequence[PopulationRisk], unnamed: str = "the population") -> str:
+    return named([unnamed if each.name == UNNAMED else each.name for each in populations])
 
-    def spelt(rer: float | None) -> str:
-        if rer is None:
-            return "none"
-        return f"at least {percent(rer)}" if rer == risks.rates[-1] else percent(rer)
 
-    names = [name for name, rer in rers.items() if none or rer is not None]
-    names.sort(key=lambda name: -1 if (rer := rers[name]) is None else rer)
-    low, high = (spelt(rers[name]) for name in (names[0], names[-1]))
-    if low == high:
-        return f"is {low}{' for each' if len(names) > 1 else ''}"
-    return f"runs from {low} for {names[0]} to {high} for {names[-1]}"
+def _rers(risks: RiskCurves) -> Iterator[str]:
+    """With uncertainty each leads with its RER; without, with the range of the models that fit."""
+
+    def told(population: PopulationRisk) -> str:
+        curve, whose = population.curves[0], f"for {_names([population])}"
+        if curve.interval:
+            ends = risks.spelt_range(curve.interval)
+            return f"{risks.spelt(curve.rer)} {whose} (80% interval: {ends})"
+        if curve.rivals and curve.rivals[0] != curve.rivals[1]:
+            ends = risks.spelt_range(curve.rivals)
+            return f"{ends} {whose}, by model ({risks.spelt(curve.rer)} by the one that fits best)"
+        return f"{risks.spelt(curve.rer)} {whose}"
+
+    able = [each for each in risks.leading if each.curves[0].rer is not None]
+    subject = "The rebuilding exploitation rate (RER)"
+    if len(able) > _MOST_TOLD:
+        yield f"{subject} runs from {told(able[0])} to {told(able[-1])}."
+    elif able:
+        yield f"{subject} is {listed(map(told, able))}."
+
+
+def _classic(risks: RiskCurves, report: Report) -> Iterator[str]:
+    """One sentence, on those whose two RERs are far apart."""
+
+    def gap(population: PopulationRisk) -> float:
+        curve = population.curves[0]
+        return round((curve.classic_rer or 0) - (curve.rer or 0), 9) if curve.rivals else 0.0
+
+    higher = [each for each in risks.leading if gap(each) >= LARGE_GAP]
+    lower = [each for each in risks.leading if gap(each) <= -LARGE_GAP]
+    if not (apart := higher or lower):
+        return
+    figures = f"{'more' if higher else 'less'} for {_names(apart)}"
+    if len(apart) <= _MOST_TOLD:
+        figures = listed(
+            f"{risks.spelt(each.curves[0].classic_rer)} for {_names([each])}" for each in apart
+        )
+    topics = [
+        {note.warning for note in report.warnings if note.population == each.name} for each in apart
+    ]
+    shared = [cause for topic, cause in _CAUSES.items() if all(topic in own for own in topics)]
+    causes = ["takes one curve as certain", *shared]
+    if not higher:
+        causes = ["rests on one curve", "takes counting errors for swings in the population"]
+    yield f"The 2007 method gives {figures}, as it {listed(causes)}."
+
+
+def _side_of(recent: float, curve: RiskCurve, rates: Sequence[float]) -> str:
+    """A realised rate is set beside what each target realises, and never beside the target."""
+    if curve.rer is None:
+        return "over"
+
+    def realised(target: float) -> float:
+        return realised_at(target, rates, curve.realised)
+
+    if recent <= realised(curve.rer):
+        lowest = (curve.range or (curve.rer,))[0]
+        return "within" if lowest is not None and recent <= realised(lowest) else "doubtful"
+    # Past the last rate tried, or in a wide gap between two, it is not known which side it is.
+    failing = next((rate for rate in rates if rate > curve.rer), None)
+    if failing is None or (recent < realised(failing) and failing - curve.rer > COARSE_STEP):
+        return "unknown"
+    return "over"
 
 
 def _recent_fishing(risks: RiskCurves) -> Iterator[str]:
-    """Past the last rate tried, or in a wide gap between two, it is not known which side it is."""
-    recent, sides = 0.0, []
-    for each in risks.populations:
+    sides: dict[str, list[PopulationRisk]] = {}
+    for each in risks.leading:
         if each.recent_rate is not None:
-            recent, rer = each.recent_rate, each.curves[0].rer
-            failing = next((rate for rate in risks.rates if rer is None or rate > rer), None)
-            if rer is not None and recent <= rer:
-                sides.append("within")
-            elif failing is None or (recent < failing and failing - (rer or 0) > COARSE_STEP):
-                sides.append("unknown")
-            else:
-                sides.append("over")
-    if len(risks.populations) == len(sides) == 1:
-        yield (
-            f"Recent fishing took {recent:.0%},"
-            + {
-                "within": " which the criteria allow.",
-                "over": " more than the criteria allow.",
-                "unknown": " which the rates tried cannot judge.",
-            }[sides[0]]
-        )
-        return
-    if over := sides.count("over"):
-        yield f"Recent fishing took more than the criteria allow from {over} of the {len(sides)}."
-    if unknown := sides.count("unknown"):
-        yield f"The rates tried cannot judge recent fishing for {counted(unknown, 'population')}."
-    elif sides and not over:
-        yield "Recent fishing was within what the criteria allow."
+            sides.setdefault(_side_of(each.recent_rate, each.curves[0], risks.rates), []).append(
+                each
+            )
+    words = {
+        "over": "more than the criteria allow",
+        "unknown": "a share that the rates tried cannot judge",
+        "doubtful": "a share that the RER allows but the low end of its range does not",
+        "within": "a share that the criteria allow",
+    }
+    if len(risks.leading) == 1 and sides:
+        ((side, (only,)),), curve = sides.items(), risks.leading[0].curves[0]
+        text = f"Recent fishing took {only.recent_rate:.0%}, {words[side]}"
+        if curve.rer:
+            realised = realised_at(curve.rer, risks.rates, curve.realised)
+            text += f": a target of {percent(curve.rer)} takes {realised:.0%} on average"
+        yield f"{text}."
+    elif sides:
+
+        def whom(side: str) -> str:
+            is_everyone = len(sides[side]) == len(risks.leading)
+            return "each of them" if is_everyone else _names(sides[side])
+
+        parts = [f"{words[side]} from {whom(side)}" for side in words if side in sides]
+        yield f"Recent fishing took {'; and '.join(parts)}."
+
+
+def _indicative(risks: RiskCurves) -> Iterator[str]:
+    def rer_of(population: PopulationRisk) -> float:
+        return -1 if (rer := population.curves[0].rer) is None else rer
+
+    others, firm = risks.indicative, risks.firm
+    who = (
+        f"The result for {_names(others)} is"
+        if len(others) == 1
+        else f"The other {len(others)} are"
+    )
+    text = f"{who} only indicative, and left out of the counts."
+    lowest = min((rer for each in firm if (rer := rer_of(each)) >= 0), default=-1)
+    if limiting := [each for each in others if rer_of(each) < lowest]:
+        which = "it" if len(others) == 1 else _names(limiting)
+        which = f"{len(limiting)} of them" if len(limiting) > _MOST_TOLD else which
+        text += f" Taken at face value, {which} would limit the fishery below {percent(lowest)}."
+    yield text
 
 
 def definition(risks: RiskCurves, report: Report) -> Iterator[str]:
     settings = settings_of(report)
     if settings["lower_rule"] == settings["upper_rule"] == "absolute":
         yield (
-            "The rebuilding exploitation rate (RER) is the largest share of the fish that all "
-            "fisheries may take while meeting two criteria: in "
-            f"{counted(settings['runs'], 'simulated future')} of {settings['years']} years, at "
-            f"most {percent(settings['lower_risk'])} of years fall below a lower threshold of "
-            f"spawners, and at least {percent(settings['upper_probability'])} of futures end "
-            "above an upper one."
+            "The RER is the largest share of the fish that all fisheries together may aim to take. "
+            f"At that target, in simulated futures of {settings['years']} years, at most "
+            f"{percent(settings['lower_risk'])} of years fall below a lower threshold of spawners, "
+            f"and at least {percent(settings['upper_probability'])} of futures end above an upper "
+            "one."
         )
     else:
         yield report["summary"].description.partition(". ")[0].removesuffix(".") + "."
         yield "A rule that compares with no fishing can pass a population that is at high risk."
+    curves = [each.curves[0] for each in risks.populations]
+    if any(None in (each.rer, *(each.interval or ()), *(each.rivals or ())) for each in curves):
+        yield '"None" means that even no fishing fails.'
     if any(each.curves[1:] for each in risks.populations):
         yield "Where a population has more than one lower threshold, this finding uses the highest."

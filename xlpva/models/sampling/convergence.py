@@ -51,17 +51,28 @@ def convergence_of(watched: Floats, divergences: int) -> Convergence:
     """`watched` is (chains, draws, quantities). Ranks are judged, as in Vehtari et al. (2021)."""
     chains, draws, _ = watched.shape
 
+    def of_ranks(values: Floats) -> tuple[float, float]:
+        return chain_diagnostics(np.asarray(ndtri((_ranks(values) + 0.5) / values.size)))
+
     def checked(values: Floats) -> tuple[float, float]:
         if not np.isfinite(values).all():
             return np.inf, 0.0
-        ordered = np.sort(values, axis=None)
-        ranks = sum(np.searchsorted(ordered, values, side) for side in ("left", "right")) / 2
-        return chain_diagnostics(np.asarray(ndtri(ranks / values.size)))
+        # Distances from the median show chains that agree on the middle and not on the spread.
+        (r_hat, effective), (folded, _) = map(
+            of_ranks, (values, np.abs(values - np.median(values)))
+        )
+        return max(r_hat, folded), effective
 
     r_hats, effective = np.transpose([checked(each) for each in np.moveaxis(watched, -1, 0)])
     return Convergence(
         r_hats=r_hats, effective_draws=effective, divergences=divergences, draws=chains * draws
     )
+
+
+def _ranks(values: Floats) -> Floats:
+    """From 0. Ties share their mean rank."""
+    _, places, counts = np.unique(values, return_inverse=True, return_counts=True)
+    return np.asarray((counts.cumsum() - (counts + 1) / 2)[places].reshape(values.shape))
 
 
 def chain_diagnostics(chains: Floats) -> tuple[float, float]:

@@ -21,9 +21,6 @@ from xlpva.models.state_space.record import Record
 from xlpva.models.state_space.rough import RoughCohorts, rough_cohorts
 from xlpva.models.variation import persistence_of
 
-# A count of none has no logarithm. It is taken as half a fish, give or take as much as a count of
-# so few must be.
-_HALF_A_FISH = 0.5
 _MOST_PERSISTENT = 0.95
 
 
@@ -44,8 +41,7 @@ def target_of(record: Record, priors: Priors) -> Target:
     errors, unknowns = odds.Errors(), _Unknowns()
     hatchery, hatchery_errors = odds.hatchery_odds(record, errors)
     (at_sea, in_river), fishing_errors, catch_errors = odds.fishing_odds(record, errors)
-    counts = np.maximum(record.spawners, _HALF_A_FISH)
-    count_variance = odds.log_variance(record.spawner_cv) + 1 / counts
+    counts, count_variance = odds.counts_and_variances(record)
     mortality = replace(
         record.mortality, preterminal=at_sea / (1 + at_sea), terminal=in_river / (1 + in_river)
     )

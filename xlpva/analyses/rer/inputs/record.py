@@ -58,7 +58,7 @@ def state_space_study(
     prespawn = spawning.prespawn_mortality.copy()
     prespawn[np.isnan(prespawn)] = settings.prespawn_mortality
     spawned_in = (broods[:, None] + ages - spawning.years[0]).clip(0, len(prespawn) - 1)
-    escaped = spawning.spawners / (1 - prespawn)
+    escaped = spawning.counted / (1 - prespawn)
     preterminal, terminal = given_rates(indicator, spawning, broods, ages, escaped)
     natural_mortality = mortality_to_age(settings.natural_mortality, int(ages[-1]))
 
@@ -69,14 +69,15 @@ def state_space_study(
     shares = pooled_shares(spawning, int(ages[-1]))[rows]
     if not aged.any():
         aged = np.full(len(years), _STARTING_AGES_WORTH / len(years))
+    is_adult = ages >= settings.first_adult_age
     record = Record(
-        spawners=spawning.spawners[rows],
+        spawners=spawning.counted[rows],
         spawner_cv=by_year("spawner_cv", settings.spawner_cv),
         hatchery_fraction=spawning.hatchery_fraction[rows],
         origin_samples=np.maximum(aged, settings.fish_aged),
         age_samples=shares * aged[:, None],
-        is_surveyed=np.ones(len(ages), bool),
-        is_parent=(ages >= settings.first_adult_age) | (not settings.adults_only),
+        is_surveyed=is_adult | settings.jacks_counted | ~is_adult.any(),
+        is_parent=is_adult | (not settings.adults_only),
         hatchery_effectiveness=settings.hatchery_effectiveness,
         mortality=Mortality(
             natural=natural_mortality[1:],

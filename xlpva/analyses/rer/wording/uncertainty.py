@@ -8,17 +8,20 @@ import numpy as np
 from xlpva.analyses.ap_workbook.status import data_cautions
 from xlpva.analyses.common.cautions import draws_below_replacement
 from xlpva.analyses.projection.cautions import search_cautions
-from xlpva.analyses.rer.results.posteriors import PARAMETER_WORDS
+from xlpva.analyses.rer.results.posteriors import PARAMETER_WORDS, Estimate
 from xlpva.analyses.rer.results.uncertainty import DrawSearch, Uncertainty
 from xlpva.cautions import Caution, Gravity
 from xlpva.models.sampling.convergence import Convergence
 from xlpva.models.state_space import model as layouts
+from xlpva.models.state_space.odds import counts_and_variances
 from xlpva.models.state_space.posterior import parameter_names
 from xlpva.models.uncertain_rer import INTERVAL
-from xlpva.phrases import listed
+from xlpva.phrases import listed, spans
 
 MATTERS = 0.05
 """A change in the RER of more than this is told of."""
+_FAR = 4
+"""In standard deviations of the counting error."""
 _NEAR_THE_LIMIT, _PILED_UP = np.log(1.25), 0.05
 
 
@@ -36,6 +39,7 @@ def uncertainty_cautions(found: Uncertainty) -> Iterator[Caution]:
             "chains did not converge",
         )
         return
+    yield from _odd_counts(found.estimate)
     yield from _prior_cautions(found, search)
     yield from _changed_productivity(found, search)
     for each in dict.fromkeys(each for one in search.rers for each in search_cautions(one.rer)):
@@ -74,6 +78,20 @@ def not_converged(convergence: Convergence) -> tuple[str, str]:
 
 def _differ(gap: float) -> bool:
     return round(gap, 9) > MATTERS
+
+
+def _odd_counts(estimate: Estimate) -> Iterator[Caution]:
+    record, estimated = estimate.study.record, np.median(estimate.posterior.draws.total, axis=0)
+    counts, variance = counts_and_variances(record)
+    if (is_odd := np.abs(np.log(counts / estimated)) > _FAR * np.sqrt(variance)).any():
+        yield Caution(
+            "counts at odds with the model",
+            f"The count for {spans(estimate.study.years[is_odd])} is far from what the ages and "
+            "the other years imply. Check it; if it is poor, leave it blank or give it a larger "
+            "CV.",
+            "Some counts disagree with the rest of the record",
+            Gravity.QUALIFIES_RESULT,
+        )
 
 
 def _prior_cautions(found: Uncertainty, search: DrawSearch) -> Iterator[Caution]:
