@@ -140,9 +140,11 @@ def _marks(series: Series, turn: int) -> dict[str, Any]:
     colour = _PALETTE[series.colour % len(_PALETTE)]
     if series.mark == "label":
         text = {"series_name": True, "position": "left", "font": _FONT | {"size": 9}}
-        return {"marker": {"type": "none"}, "line": {"none": True}, "data_labels": text}
+        # The unseen marker keeps the name clear of any point at 0.
+        unseen = {"type": "square", "size": 12, "fill": {"none": True}, "border": {"none": True}}
+        return {"marker": unseen, "line": {"none": True}, "data_labels": text}
     if series.mark == "bar":
-        return {"marker": {"type": "none"}, "line": {"color": _BAND_COLOURS["band"], "width": 5}}
+        return {"marker": {"type": "none"}, "line": {"color": _BAND_COLOURS["band"], "width": 3.5}}
     if strokes := _STROKES.get(series.mark):
         width, dashes = strokes[turn % len(strokes)]
         line = {"color": colour, "width": width, "dash_type": dashes}

@@ -7,6 +7,7 @@ from xlpva.models.rer import realised_at
 from xlpva.report.briefing import RiskCurve, RiskCurves
 from xlpva.report.common_tables import POPULATION
 from xlpva.report.report import FISH, PERCENT, Field, ResultTable, records
+from xlpva.sharing.page import NO_ANSWER
 
 CURVE_FIELDS = [
     POPULATION,
@@ -50,7 +51,9 @@ def stored_values(risks: RiskCurves, curve: RiskCurve) -> dict[str, Any]:
         "leading_rer": curve.rer,
         "low": low or 0.0,
         "high": high or 0.0,
-        "realised_rer": realised_at(curve.rer or 0, risks.rates, curve.realised),
+        "realised_rer": NO_ANSWER
+        if curve.rer is None
+        else realised_at(curve.rer, risks.rates, curve.realised),
         "range_in_words": risks.spelt_range(shown) if shown else "not known",
         "classic_in_words": classic,
     }

@@ -68,7 +68,7 @@ def _rers(trial: Trial, cells: Mapping[str, list[Any]]) -> Iterator[Drawn]:
         "Range": ("80% interval" if trial.risks.is_uncertain else "Rival models", "bar", BLUE),
         "Proposed": ("Proposed rate", "line", INK),
         "Firm": ("RER", "large points", BLUE),
-        "Indicative": ("Indicative RER", "pale points", INK),
+        "Indicative": ("Indicative RER", "large points", INK),
         "Recent": ("Recent, as a target", "large points", ORANGE),
     }
     for name, look in looks.items():

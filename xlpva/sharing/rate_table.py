@@ -12,7 +12,7 @@ from xlpva.sheets import style
 
 # The panel above shares the first three columns.
 _PANEL_WIDTHS = (25, 11, 15)
-_DOUBT_COLUMNS, _SMALL_PER_CHARACTER = 2, 1.3
+_DOUBT_COLUMNS, _SMALL_PER_CHARACTER = 2, 1.4
 
 
 @dataclass(frozen=True)

@@ -33,11 +33,11 @@ def finding(risks: RiskCurves, report: Report) -> Iterator[str]:
     elif risks.indicative:
         verb = "has a firm result" if len(leading) == 1 else "have firm results"
         yield f"Of {len(everyone)} populations, {len(leading)} {verb}."
-    yield from _rers(risks)
     if unable := [each for each in leading if each.curves[0].rer is None]:
         verb = "does" if len(unable) == 1 else "do"
         who = _names(unable, "The population")
         yield f"{who} {verb} not meet the rebuilding criteria, even with no fishing."
+    yield from _rers(risks)
     yield from _classic(risks, report) if risks.is_uncertain else ()
     yield from _recent_fishing(risks)
     yield from _indicative(risks) if risks.firm and risks.indicative else ()
@@ -136,7 +136,11 @@ def _recent_fishing(risks: RiskCurves) -> Iterator[str]:
 
         def whom(side: str) -> str:
             is_everyone = len(sides[side]) == len(risks.leading)
-            return "each of them" if is_everyone else _names(sides[side])
+            return (
+                ("both" if len(sides[side]) == 2 else f"all {len(sides[side])}")
+                if is_everyone
+                else _names(sides[side])
+            )
 
         parts = [f"{words[side]} from {whom(side)}" for side in words if side in sides]
         yield f"Recent fishing took {'; and '.join(parts)}."
@@ -155,8 +159,9 @@ def _indicative(risks: RiskCurves) -> Iterator[str]:
     text = f"{who} only indicative, and left out of the counts."
     lowest = min((rer for each in firm if (rer := rer_of(each)) >= 0), default=-1)
     if limiting := [each for each in others if rer_of(each) < lowest]:
-        which = "it" if len(others) == 1 else _names(limiting)
-        which = f"{len(limiting)} of them" if len(limiting) > _MOST_TOLD else which
+        which = _names(limiting) if len(limiting) <= _MOST_TOLD else f"{len(limiting)} of them"
+        if len(limiting) == len(others):
+            which = "each" if others[1:] else "it"
         text += f" Taken at face value, {which} would limit the fishery below {percent(lowest)}."
     yield text
 
@@ -174,6 +179,8 @@ def definition(risks: RiskCurves, report: Report) -> Iterator[str]:
     else:
         yield report["summary"].description.partition(". ")[0].removesuffix(".") + "."
         yield "A rule that compares with no fishing can pass a population that is at high risk."
+    if risks.is_uncertain:
+        yield "The record cannot fix it exactly, and its interval shows where it may truly lie."
     curves = [each.curves[0] for each in risks.populations]
     if any(None in (each.rer, *(each.interval or ()), *(each.rivals or ())) for each in curves):
         yield '"None" means that even no fishing fails.'

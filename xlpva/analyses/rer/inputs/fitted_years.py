@@ -63,7 +63,7 @@ def observations_of(
         (none_expected, "the broods that returned had no parents"),
     ):
         if left_out.any():
-            text = f"{spans(years[left_out])} left out of the fits: {why}."
+            text = f"{spans(observations.years[left_out])} left out of the fits: {why}."
             messages.warn(name, Caution("years with no fish left out", text))
     observations = observations.without(none_seen | none_expected)
     if len(observations.years) < fewest_years(()):
