@@ -1,7 +1,9 @@
-"""One RER search (41 rates, 3,000 runs, 25 years) against the plain loop, for each curve.
+"""The RER search (41 rates, 3,000 runs, 25 years) against the plain loop.
 
-Ours is timed with its random draws, the RER rule and the rows of the risk table. The plain loop
-is given its draws, and computes no statistics.
+The first line is the search that users run: the Coweeman's six models, half of them with marine
+survival, at two lower thresholds. The others are one model of each curve. Ours is timed with its
+random draws, every statistic, the RER rule and the rows of the risk table. The plain loop is given
+its draws, and computes no statistics.
 """
 
 from dataclasses import replace
@@ -10,14 +12,21 @@ from functools import partial
 import numpy as np
 
 from benchmarks.timing import seconds
+from validation.folders import TULE, studies_of
 from validation.published.vrap_cases import RANDOM, thresholds_for
 from validation.reference.plain_loop import plain_spawners
+from xlpva.analyses.common.analysis import Messages
 from xlpva.analyses.common.model_names import MODEL_FIELDS
 from xlpva.analyses.projection.risk_columns import risk_fields, risk_rows
+from xlpva.analyses.rer.inputs.management_error import TULE_MANAGEMENT_ERROR
+from xlpva.analyses.rer.results.fitted import fit_models
+from xlpva.analyses.rer.results.scenarios import recent_stock
+from xlpva.analyses.rer.results.searches import search_models
+from xlpva.analyses.rer.tables.risks import risk_table
 from xlpva.models.curves import Curve
-from xlpva.models.projection.draws import Draws, draw
-from xlpva.models.projection.scenario import Scenario
+from xlpva.models.projection.draws import draw
 from xlpva.models.projection.simulate import simulate
+from xlpva.models.projection.streams import forget_streams
 from xlpva.models.rer import Criteria, find_rer, rate_grid
 from xlpva.report.common_tables import SELECTED
 from xlpva.report.report import records
@@ -30,40 +39,56 @@ LABELS = {"population": "Benchmark", "curve": "ricker", "covariates": "none", "s
 CAPACITIES = {Curve.RICKER: 1100, Curve.BEVERTON_HOLT: 2500, Curve.HOCKEY_STICK: 2000}
 
 
-def scenario_for(curve: Curve) -> Scenario:
+def scenario_for(curve):
     case = RANDOM["ricker-gamma"]
     return replace(case, recruitment=replace(case.recruitment, curve=curve, b=CAPACITIES[curve]))
 
 
-def search(scenario: Scenario, threads: int) -> None:
+def search(scenario, threads):
+    forget_streams()
     thresholds = thresholds_for(scenario)
     risk = simulate(scenario, thresholds, targets=RATES, runs=RUNS, seed=1, threads=threads)
     find_rer(risk, CRITERIA)
     records(FIELDS, risk_rows(risk, thresholds, **LABELS))
 
 
-def plain_search(scenario: Scenario, draws: Draws) -> None:
-    for rate in RATES:
-        plain_spawners(scenario, rate, draws)
+def users_search(threads):
+    study = studies_of(TULE, threads=threads)["Coweeman"]
+    models = fit_models(study, Messages())
+
+    def search_all():
+        forget_streams()
+        found = search_models(models, recent_stock(study), TULE_MANAGEMENT_ERROR, lambda _: None)
+        risk_table([found], study.settings)
+        return found
+
+    return search_all
 
 
-def main() -> None:
-    print("Curve          ns a year  plain loop  times faster  two threads")
+def report(name, scenarios, one, two, rounds):
+    given = [(each, draw(each, np.random.default_rng(1), RUNS)) for each in scenarios]
+
+    def plain():
+        for scenario, draws in given:
+            for rate in RATES:
+                plain_spawners(scenario, rate, draws)
+
+    time = seconds({"plain": plain, "one": one, "two": two}, rounds)
+    nanoseconds = 1e9 / (RUNS * sum(each.years for each in scenarios) * len(RATES))
+    print(
+        f"{name:22}{time['one'] * nanoseconds:10.1f}{time['plain'] * nanoseconds:12.0f}"
+        f"{time['plain'] / time['one']:14.1f}{time['one'] / time['two']:12.2f}x"
+    )
+
+
+def main():
+    print("Search                 ns a year  plain loop  times faster  two threads")
+    one, two = map(users_search, (1, 2))
+    report("Coweeman, six models", [each.scenario for each in one().searches], one, two, rounds=5)
     for curve in Curve:
         scenario = scenario_for(curve)
-        draws = draw(scenario, np.random.default_rng(1), RUNS)
-        rivals = {
-            "plain": partial(plain_search, scenario, draws),
-            "one": partial(search, scenario, 1),
-            "two": partial(search, scenario, 2),
-        }
-        time = seconds(rivals, rounds=31)
-        nanoseconds = 1e9 / (RUNS * scenario.years * len(RATES))
-        print(
-            f"{curve.name.lower():14}{time['one'] * nanoseconds:10.1f}"
-            f"{time['plain'] * nanoseconds:12.0f}{time['plain'] / time['one']:14.1f}"
-            f"{time['one'] / time['two']:12.2f}x"
-        )
+        one, two = (partial(search, scenario, threads) for threads in (1, 2))
+        report(curve.form.label, [scenario], one, two, rounds=11)
 
 
 if __name__ == "__main__":

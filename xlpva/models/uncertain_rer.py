@@ -1,6 +1,5 @@
 """The RER over many draws from a posterior, each of which was projected at the same rates."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Self
 
@@ -17,12 +16,6 @@ INTERVAL = (0.1, 0.9)
 class DrawRisks:
     each: Risk
     """With one more axis, for the draws, in front of all but the target rates."""
-
-    @classmethod
-    def of(cls, risks: Sequence[Risk]) -> Self:
-        names = [name for name in vars(risks[0]) if name not in ("runs", "target_er")]
-        stacked = {name: np.array([vars(each)[name] for each in risks]) for name in names}
-        return cls(Risk(runs=risks[0].runs, target_er=risks[0].target_er, **stacked))
 
     def at(self, steps: slice | Flags) -> Self:
         return type(self)(self.each.at(steps))

@@ -1,5 +1,6 @@
 """Random year-to-year variation. Each `draw` gives an array of years by runs."""
 
+import math
 from dataclasses import dataclass
 from typing import Protocol, Self
 
@@ -50,16 +51,19 @@ def autocorrelate(deviations: Floats, rho: float, *, stationary: bool) -> Floats
     VRAP weights the new deviation by 1 - rho, which changes the variance; the stationary
     form keeps it.
     """
-    return _autoregress(deviations, rho, np.sqrt(1 - rho**2) if stationary else 1.0 - rho)[1:]
+    if not rho:
+        return deviations[1:]
+    _autoregress(
+        series := deviations.copy(), rho, math.sqrt(1 - rho**2) if stationary else 1.0 - rho
+    )
+    return series[1:]
 
 
 @compiled
-def _autoregress(deviations: Floats, rho: float, weight: float) -> Floats:
-    series = deviations.copy()
+def _autoregress(series: Floats, rho: float, weight: float) -> None:
     for year in range(1, series.shape[0]):
         for run in range(series.shape[1]):
-            series[year, run] = rho * series[year - 1, run] + weight * deviations[year, run]
-    return series
+            series[year, run] = rho * series[year - 1, run] + weight * series[year, run]
 
 
 @dataclass(frozen=True)

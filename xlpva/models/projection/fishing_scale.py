@@ -5,6 +5,7 @@ harvest rate reaches 1. Each such cap starts a new piece with other coefficients
 only on the pattern, so the pieces are tabulated once.
 """
 
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -30,20 +31,25 @@ def tabulate_pieces(
     maturation: Floats, aeq: Floats, preterminal: Floats, terminal: Floats
 ) -> Pieces:
     """The pieces for one harvest pattern. Each array is (ages,), from age 2."""
+    starts, if_mature, if_caught = _pattern_terms(
+        tuple(preterminal.tolist()), tuple(terminal.tolist())
+    )
+    return Pieces(starts, maturation[:, None] * if_mature + aeq[:, None] * if_caught)
+
+
+@lru_cache(16)
+def _pattern_terms(*pattern: tuple[float, ...]) -> tuple[Floats, Floats, Floats]:
+    """The starts; and the coefficients for each unit of maturation, and of adult equivalence."""
+    preterminal, terminal = np.array(pattern)
     with np.errstate(divide="ignore", over="ignore"):
         preterminal_caps, terminal_caps = 1 / preterminal, 1 / terminal
     caps = np.concatenate([[0.0], preterminal_caps, terminal_caps])
     starts = np.unique(caps[np.isfinite(caps)])
-    ocean_open = starts[:, None] < preterminal_caps
-    escapes = maturation * ocean_open * (starts[:, None] < terminal_caps)
-    terms = [
-        escapes,
-        escapes * (preterminal + terminal),
-        escapes * preterminal * terminal,
-        np.where(ocean_open, maturation, aeq),
-        ocean_open * preterminal * (aeq - maturation),
-    ]
-    return Pieces(starts, np.stack(terms, axis=-1))
+    ocean_open = 1.0 * (starts[:, None] < preterminal_caps)
+    escapes, at_sea = ocean_open * (starts[:, None] < terminal_caps), ocean_open * preterminal
+    escapement = [escapes, escapes * (preterminal + terminal), escapes * preterminal * terminal]
+    if_caught = [*[0 * escapes] * 3, 1 - ocean_open, at_sea]
+    return starts, np.stack([*escapement, ocean_open, -at_sea], -1), np.stack(if_caught, -1)
 
 
 @inlined

@@ -47,7 +47,9 @@ def _start(state: Floats, rates: Rates, target: float) -> None:
     for run in range(BLOCK_RUNS):
         state[at.AGE_ONE + run], state[at.TARGET + run] = rates.age_one, target
         for age in range(len(rates.abundance)):
-            state[at.ABUNDANCE + age * ROW + run] = rates.abundance[age]
+            place = age * ROW + run
+            state[at.ABUNDANCE + place] = rates.abundance[age]
+            state[at.BROOD_MORTALITY + place] = state[at.BROOD_ESCAPEMENT + place] = 0.0
 
 
 @inlined

@@ -8,17 +8,14 @@ from xlpva.models.covariates import covariate_multiplier
 from xlpva.models.curves import recruits
 from xlpva.models.projection.fishing_scale import Pieces, tabulate_pieces
 from xlpva.models.projection.kernel_types import MOST_TIERS, OLDEST_AGE, ByAge, Rates, Rules
-from xlpva.models.projection.scenario import Recruitment, Scenario
+from xlpva.models.projection.scenario import Recruitment, Scenario, Stock
 
 
-def kernel_inputs(scenario: Scenario) -> tuple[Rates, Pieces, Rules]:
-    """Raises ValueError if the kernel has no room for so many ages or tiers."""
-    stock, recruitment, regime = scenario.stock, scenario.recruitment, scenario.breakpoint
+def stock_inputs(stock: Stock, adults_only: bool) -> tuple[Rates, Pieces]:
+    """Raises ValueError if the kernel has no room for so many ages."""
     ages = np.arange(1, len(stock.abundance) + 1)
     if not 2 <= len(ages) <= OLDEST_AGE:
         raise ValueError(f"The oldest age must be from 2 to {OLDEST_AGE}.")
-    if scenario.rule and len(scenario.rule.tiers) > MOST_TIERS:
-        raise ValueError(f"A rule may have up to {MOST_TIERS} tiers.")
     survival = 1 - stock.natural_mortality
     aeq = aeq_factors(stock.maturation, stock.natural_mortality)
     is_adult = ages >= stock.first_adult_age
@@ -35,12 +32,21 @@ def kernel_inputs(scenario: Scenario) -> tuple[Rates, Pieces, Rules]:
         terminal=from_age_two(stock.terminal),
         prespawn_survival=from_age_two(1 - stock.prespawn_mortality),
         is_adult=from_age_two(is_adult),
-        is_parent=from_age_two(is_adult | (not recruitment.adults_only)),
+        is_parent=from_age_two(is_adult | (not adults_only)),
         age_one=float(stock.abundance[0] * survival[0] * survival[1]),
         age_one_per_recruit=float(1 / aeq[1]),
     )
+    pattern = stock.preterminal[1:], stock.terminal[1:]
+    return rates, tabulate_pieces(stock.maturation[1:], aeq[1:], *pattern)
+
+
+def rules_of(scenario: Scenario) -> Rules:
+    """Raises ValueError if the kernel has no room for so many tiers."""
+    recruitment, regime = scenario.recruitment, scenario.breakpoint
     depensation, rule, strays = recruitment.depensation, scenario.rule, scenario.strays
-    rules = Rules(
+    if rule and len(rule.tiers) > MOST_TIERS:
+        raise ValueError(f"A rule may have up to {MOST_TIERS} tiers.")
+    return Rules(
         curve=int(recruitment.curve),
         a=float(recruitment.a),
         depensation_start=float(depensation.start if depensation else 0),
@@ -54,10 +60,6 @@ def kernel_inputs(scenario: Scenario) -> tuple[Rates, Pieces, Rules]:
         stray_odds=float(strays.share / (1 - strays.share) if strays else 0),
         marked_ratio=float(strays.selective.marked_ratio if strays and strays.selective else 1),
     )
-    pieces = tabulate_pieces(
-        stock.maturation[1:], aeq[1:], stock.preterminal[1:], stock.terminal[1:]
-    )
-    return rates, pieces, rules
 
 
 def share_at_qet(recruitment: Recruitment, b: float) -> float:

@@ -1,12 +1,13 @@
 """Harvest rules, hatchery strays and mark-selective fishing, as a projection is told of them."""
 
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Literal
 
 import numpy as np
 
 from xlpva.models.arrays import Floats
-from xlpva.models.variation import Constant, Replay
+from xlpva.models.variation import Constant, RandomSource, Replay
 
 Form = Literal["fixed", "ramp", "goal"]
 
@@ -31,6 +32,20 @@ class OutsideIndex:
     correlation: float
     """Of its log with that of the population's own run, among the runs in any one year."""
 
+    def draw(self, run: Floats, generator: RandomSource) -> Floats:
+        """`run` is (years, runs), and so is the result."""
+        logs = np.log(np.maximum(run, 1))
+        logs -= logs.mean(axis=1, keepdims=True)
+        spread = np.sqrt((logs * logs).mean(axis=1, keepdims=True))
+        # In a year in which every run is alike, all of the index's variation is its own.
+        correlation = self.correlation * (spread > 1e-9)
+        own = np.sqrt(1 - correlation**2) * generator.normal(0, 1, (run.shape[0], run.shape[1]))
+        scores, variance = (
+            logs * (correlation / np.maximum(spread, 1e-9)) + own,
+            np.log1p(self.cv**2),
+        )
+        return np.asarray(self.mean * np.exp(np.sqrt(variance) * scores - variance / 2))
+
 
 @dataclass(frozen=True, kw_only=True)
 class HarvestRule:
@@ -41,7 +56,7 @@ class HarvestRule:
     forecast_error: float = 0.0
     """The standard deviation of the log of the forecast over the abundance."""
 
-    @property
+    @cached_property
     def terms(self) -> Floats:
         """For each tier its abundance, and c, s and g: at N the rate is c + s N - g / N."""
         rows: list[tuple[float, ...]] = []

@@ -1,19 +1,19 @@
 """Run a scenario many times, on several threads, and give VRAP's statistics."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
-from typing import Self
+from functools import partial
+from typing import Any, Self
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from xlpva.models.arrays import Flags, Floats
-from xlpva.models.parallel import sum_of_tasks
+from xlpva.models.parallel import each_in_parallel, sum_of_tasks
 from xlpva.models.projection import kernel_types as at
 from xlpva.models.projection import tally
 from xlpva.models.projection.blocks import Kernel, block_draws
 from xlpva.models.projection.kernel_types import BLOCK_RUNS
-from xlpva.models.projection.scenario import MOST_YEARS_AVERAGED, Scenario, Thresholds
+from xlpva.models.projection.scenario import Scenario, Thresholds
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -58,63 +58,86 @@ def simulate(
     scenario: Scenario,
     thresholds: Thresholds,
     *,
-    targets: ArrayLike,
-    capacities: ArrayLike | None = None,
-    multipliers: ArrayLike = 1.0,
-    strays: ArrayLike = 1.0,
-    effectiveness: ArrayLike | None = None,
     runs: int,
     seed: int,
     threads: int | None = None,
     progress: Callable[[float], None] | None = None,
+    **steps: Any,
 ) -> Risk:
     """Project a scenario `runs` times at each step, as NOAA's VRAP does (Ford et al. 2007).
 
-    `targets` are exploitation rates, from 0 to 1, or multiples of a harvest rule's. `capacities`
-    are values of `b`, in fish; `multipliers` act on all recruits, and `strays` on the scenario's
-    strays. They broadcast to (steps,), and every step meets the same random draws. The result
-    depends on the seed, and not on `threads`. `progress` is told the share that is done. Raises
-    OverflowError if the population grows without limit.
+    `steps` are `targets` and the other arguments of `Kernel.steps`. Every step meets the same
+    random draws. The result depends on the seed, and not on `threads`. `progress` is told the share
+    that is done. Raises OverflowError if the population grows without limit.
     """
-    if not 1 <= thresholds.years_averaged <= min(scenario.years, MOST_YEARS_AVERAGED):
-        raise ValueError("The years averaged must fit within the projection.")
     kernel = Kernel(scenario, thresholds)
-    steps = kernel.steps(targets, capacities, multipliers, strays, effectiveness)
-    blocks = -(-runs // BLOCK_RUNS)
+    rows = kernel.steps(**steps)
+    totals = sum_of_tasks(
+        partial(_block, kernel, rows, runs, seed), _blocks(runs), threads, progress
+    )
+    return _statistics(totals, rows, kernel, runs)
 
-    def run_block(block: int) -> Floats:
-        used = min(BLOCK_RUNS, runs - block * BLOCK_RUNS)
-        return kernel.totals(block_draws(scenario, seed, block), steps, used)
 
-    totals = sum_of_tasks(run_block, blocks, threads, progress)
+def simulate_each(
+    kernels: Sequence[Kernel],
+    steps: Sequence[Floats],
+    seeds: Sequence[int],
+    *,
+    runs: int,
+    threads: int | None = None,
+    progress: Callable[[float], None] | None = None,
+) -> Risk:
+    """As `simulate`, for scenarios that are alike in shape and in their targets.
+
+    All but the result's targets have one more axis, for the scenarios, in front.
+    """
+    inner = threads if len(kernels) == 1 else 1
+
+    def totals(place: int) -> Floats:
+        block = partial(_block, kernels[place], steps[place], runs, seeds[place])
+        return sum_of_tasks(block, _blocks(runs), inner) if runs > BLOCK_RUNS else block(0)
+
+    every = np.array(each_in_parallel(totals, range(len(kernels)), threads, progress))
+    return _statistics(every, np.array(steps), kernels[0], runs)
+
+
+def _blocks(runs: int) -> int:
+    return -(-runs // BLOCK_RUNS)
+
+
+def _block(kernel: Kernel, steps: Floats, runs: int, seed: int, block: int) -> Floats:
+    used = min(BLOCK_RUNS, runs - block * BLOCK_RUNS)
+    return kernel.totals(kernel.draws(seed, block), steps, used)
+
+
+def _statistics(totals: Floats, steps: Floats, kernel: Kernel, runs: int) -> Risk:
     if not np.isfinite(totals).all():
         raise OverflowError("The projected population grew past any number that can be held.")
-    return _statistics(totals.T / runs, steps, kernel, runs)
+    years, first_sum = kernel.scenario.years, -at.TIERS - len(kernel.rules.tiers)
+    means, sums = totals[..., :first_sum] / runs, totals[..., first_sum:] / runs
 
+    def by_threshold(column: int) -> Floats:
+        return means[..., column :: tally.PER_THRESHOLD].swapaxes(-1, -2)
 
-def _statistics(means: Floats, steps: Floats, kernel: Kernel, runs: int) -> Risk:
-    scenario, years = kernel.scenario, kernel.scenario.years
-    means, sums = means[: -at.TIERS - kernel.tiers], means[-at.TIERS - kernel.tiers :]
-    in_or_above = sums[at.TIERS :] / years
-    in_tiers = in_or_above.copy()
-    in_tiers[:-1] -= in_or_above[1:]
-    whole_broods = years - (len(scenario.stock.abundance) - 2)
-    low_years = means[tally.LOW_YEARS :: tally.PER_THRESHOLD]
-    low_variance = means[tally.LOW_YEARS_SQUARED :: tally.PER_THRESHOLD] - low_years**2
+    in_tiers = sums[..., at.TIERS :] / years
+    in_tiers[..., :-1] -= in_tiers[..., 1:].copy()
+    whole_broods = years - (len(kernel.scenario.stock.abundance) - 2)
+    low_years = by_threshold(tally.LOW_YEARS)
+    low_variance = by_threshold(tally.LOW_YEARS_SQUARED) - low_years**2
     return Risk(
         runs=runs,
-        target_er=steps[:, 0],
-        b=steps[:, 1],
-        calendar_er=sums[at.CALENDAR_RATE] / years,
-        brood_er=sums[at.BROOD_RATE] / (whole_broods if whole_broods > 0 else np.nan),
-        aeq_mortality=sums[at.AEQ_MORTALITY] / years,
-        phos=sums[at.HATCHERY_SHARE] / years,
-        hatchery_catch=sums[at.HATCHERY_CATCH] / years,
-        years_in_tiers=in_tiers,
-        first_year_escapement=means[tally.FIRST_YEAR],
-        last_year_escapement=means[tally.LAST_YEAR],
-        p_above_upper=means[tally.ABOVE_UPPER],
-        p_extinct=means[tally.EXTINCT :: tally.PER_THRESHOLD],
+        target_er=steps.reshape(-1, *steps.shape[-2:])[0, :, 0],
+        b=steps[..., 1],
+        calendar_er=sums[..., at.CALENDAR_RATE] / years,
+        brood_er=sums[..., at.BROOD_RATE] / (whole_broods if whole_broods > 0 else np.nan),
+        aeq_mortality=sums[..., at.AEQ_MORTALITY] / years,
+        phos=sums[..., at.HATCHERY_SHARE] / years,
+        hatchery_catch=sums[..., at.HATCHERY_CATCH] / years,
+        years_in_tiers=in_tiers.swapaxes(-1, -2),
+        first_year_escapement=means[..., tally.FIRST_YEAR],
+        last_year_escapement=means[..., tally.LAST_YEAR],
+        p_above_upper=means[..., tally.ABOVE_UPPER],
+        p_extinct=by_threshold(tally.EXTINCT),
         p_years_below_lower=low_years / years,
         years_below_lower_error=np.sqrt(np.maximum(low_variance, 0) / max(runs - 1, 1)) / years,
     )

@@ -13,8 +13,8 @@ from xlpva.models.arrays import Floats
 from xlpva.models.parallel import block_generator
 from xlpva.models.variation import Shape
 
-# Enough for the default draws of an RER with uncertainty, which then take about 40 MB.
-_MOST_ARRAYS, _MOST_VALUES = 1500, 6600
+# Enough for the default draws of an RER with uncertainty, which then take about 65 MB.
+_MOST_ARRAYS, _MOST_VALUES = 2600, 3500
 _remembered: dict[tuple[object, ...], tuple[Floats, Any]] = {}
 _lock = Lock()
 
@@ -22,9 +22,9 @@ _lock = Lock()
 class RememberedStream:
     """It gives just what `block_generator` would, for the same calls in the same order."""
 
-    def __init__(self, seed: int, block: int) -> None:
-        self._seed, self._block = seed, block
-        self._calls: tuple[object, ...] = (seed, block)
+    def __init__(self, *key: int) -> None:
+        self._key = key
+        self._calls: tuple[object, ...] = key
         self._generator: Generator | None = None
         self._skipped_to: Any = None
 
@@ -32,7 +32,8 @@ class RememberedStream:
         return scale * self._drawn("standard_gamma", shape, size)
 
     def normal(self, loc: float, scale: float, size: Shape) -> Floats:
-        return loc + scale * self._drawn("standard_normal", size)
+        scaled = scale * self._drawn("standard_normal", size)
+        return loc + scaled if loc else scaled
 
     def beta(self, a: float, b: float, size: Shape) -> Floats:
         return self._drawn("beta", a, b, size).copy()
@@ -45,7 +46,7 @@ class RememberedStream:
         if found := _remembered.get(self._calls):
             values, self._skipped_to = found
             return values
-        generator = self._generator = self._generator or block_generator(self._seed, self._block)
+        generator = self._generator = self._generator or block_generator(*self._key)
         if self._skipped_to:
             generator.bit_generator.state, self._skipped_to = self._skipped_to, None
         values = np.asarray(getattr(generator, method)(*arguments))

@@ -1,9 +1,9 @@
-"""The runs year by year, on the same draws as `simulate`."""
+"""The least, mean and greatest of the runs in each year, on the same draws as `simulate`."""
 
 import numpy as np
 
 from xlpva.models.arrays import Floats
-from xlpva.models.projection.blocks import Kernel, block_draws
+from xlpva.models.projection.blocks import Kernel
 from xlpva.models.projection.kernel_types import BLOCK_RUNS, BROOD_RATE
 from xlpva.models.projection.scenario import Scenario
 
@@ -16,7 +16,7 @@ def yearly_ranges(
     shape = (len(targets), 2, scenario.years)
     least, total, most = np.full(shape, np.inf), np.zeros(shape), np.zeros(shape)
     for block, first in enumerate(range(0, runs, BLOCK_RUNS)):
-        draws = block_draws(scenario, seed, block)
+        draws = kernel.draws(seed, block)
         for step, row in enumerate(kernel.steps(targets, capacities)):
             paths = kernel.paths(draws, row, by_year=True)
             both = np.stack([paths.spawners, paths.sums[:, BROOD_RATE]])[..., : runs - first]
@@ -25,10 +25,3 @@ def yearly_ranges(
             total[step] += both.sum(axis=-1)
     ranges = np.stack([least, total / runs, most], axis=-1)
     return ranges[:, 0], ranges[:, 1, len(scenario.stock.abundance) - 2 :]
-
-
-def spawner_paths(scenario: Scenario, target: float, multiplier: float, seed: int) -> Floats:
-    """The first block's spawners: (years, runs)."""
-    kernel = Kernel(scenario)
-    (step,) = kernel.steps(target, multipliers=multiplier)
-    return kernel.paths(block_draws(scenario, seed, 0), step).spawners

@@ -1,7 +1,9 @@
 """A population's futures, whether from one classic model or from many posterior draws."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import islice
 from typing import Self
 
 import numpy as np
@@ -10,11 +12,10 @@ from numpy.typing import ArrayLike
 from xlpva.analyses.rer.results.searches import Search
 from xlpva.analyses.rer.settings.search import SearchSettings
 from xlpva.models.arrays import Floats
-from xlpva.models.parallel import each_in_parallel
+from xlpva.models.projection.blocks import Kernel
 from xlpva.models.projection.policies import HarvestRule
 from xlpva.models.projection.scenario import Scenario, Thresholds
-from xlpva.models.projection.simulate import Risk, simulate
-from xlpva.models.projection.yearly import spawner_paths
+from xlpva.models.projection.simulate import simulate_each
 from xlpva.models.uncertain_rer import DrawRisks
 
 _MOST_TRACED = 100
@@ -41,8 +42,13 @@ class Futures:
             runs=settings.runs,
         )
 
-    def seed_of(self, place: int) -> int:
-        return self.settings.seed * len(self.scenarios) + place
+    @cached_property
+    def _kernels(self) -> list[Kernel]:
+        return [Kernel(each, self.thresholds) for each in self.scenarios]
+
+    @property
+    def _seeds(self) -> range:
+        return range(first := self.settings.seed * len(self.scenarios), first + len(self.scenarios))
 
     def risks(
         self,
@@ -55,30 +61,27 @@ class Futures:
         progress: Callable[[float], None] | None = None,
     ) -> DrawRisks:
         """As `simulate`, always on the same random numbers. `levels` is (scenarios, steps)."""
-        threads, count = self.settings.threads, len(self.scenarios)
-
-        def projected(place: int) -> Risk:
-            scenario = self.scenarios[place]
-            return simulate(
-                replace(scenario, rule=rule) if rule else scenario,
-                self.thresholds,
-                targets=targets,
-                multipliers=(self.levels if levels is None else levels)[place],
-                strays=strays,
-                effectiveness=effectiveness,
-                runs=self.runs,
-                seed=self.seed_of(place),
-                threads=threads if count == 1 else 1,
+        kernels = [each.with_rule(rule) for each in self._kernels] if rule else self._kernels
+        steps = [
+            kernel.steps(targets, None, level, strays, effectiveness)
+            for kernel, level in zip(
+                kernels, self.levels if levels is None else levels, strict=True
             )
-
-        return DrawRisks.of(each_in_parallel(projected, range(count), threads, progress))
+        ]
+        threads = self.settings.threads
+        return DrawRisks(
+            simulate_each(
+                kernels, steps, self._seeds, runs=self.runs, threads=threads, progress=progress
+            )
+        )
 
     def spawners(self, target: float) -> Floats:
         """Of some of the scenarios' first runs: (years, runs)."""
-        places = range(0, len(self.scenarios), -(-len(self.scenarios) // _MOST_TRACED))
-        return np.hstack(
-            [
-                spawner_paths(self.scenarios[each], target, self.levels[each], self.seed_of(each))
-                for each in places
-            ]
+        every = zip(self._kernels, self.levels, self._seeds, strict=True)
+        paths = (
+            kernel.paths(kernel.draws(seed, 0), kernel.steps(target, None, level)[0])
+            for kernel, level, seed in islice(
+                every, 0, None, -(-len(self.scenarios) // _MOST_TRACED)
+            )
         )
+        return np.hstack([each.spawners for each in paths])
