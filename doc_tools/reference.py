@@ -68,7 +68,8 @@ on a Mac. `python -m doc_tools.reference` writes this page.
 
 
 def quickly(analysis: str) -> dict[str, object]:
-    return {"runs": 1} if "runs" in registry.load(analysis).settings.declared() else {}
+    declared, least = registry.load(analysis).settings.declared(), {"runs": 1, "parameter_draws": 20}
+    return {name: value for name, value in least.items() if name in declared}
 
 
 def _table(headings: Sequence[str], rows: Iterable[Sequence[object]]) -> str:

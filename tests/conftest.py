@@ -39,8 +39,8 @@ def pytest_collection_finish():
 
 @pytest.fixture(scope="session")
 def tule():
-    """The whole example, from raw data, with every default."""
-    return xlpva.run(TULE)
+    """The whole example's classic results, from raw data."""
+    return xlpva.run(TULE, settings={"uncertainty": False})
 
 
 @pytest.fixture

@@ -18,8 +18,15 @@ SPEEL, STILLAGUAMISH = (
 )
 QUICK = {"runs": 64, "rate_step": 0.1, "parameter_draws": 20}
 PLAIN_RICKER = QUICK | {"curves": "ricker", "productivity_drift": 0, "covariates": "none"}
-LIKE_ADFG = PLAIN_RICKER | {"fish_aged": 100}
-LIKE_NOAA = PLAIN_RICKER | {"adults_only": True, "autocorrelation_limits": (-0.01, 0.01)}
+# ADF&G's priors are flat in ln alpha and in beta. The second is a density that falls as 1 over the
+# capacity, as this bell does about the mean recruits.
+FLAT = {"productivity_limits": (0.05, 200), "recruit_limits": (0.01, 4)}
+LIKE_ADFG = PLAIN_RICKER | FLAT | {"fish_aged": 100}
+LIKE_NOAA = PLAIN_RICKER | {
+    "adults_only": True,
+    "jacks_counted": False,
+    "autocorrelation_limits": (-0.01, 0.01),
+}
 OUR_COLUMNS = {"natural_origin_spawners": "natural_spawners"}
 TOLERANCE = 0.1
 
@@ -28,9 +35,7 @@ def missed(reason):
     return pytest.mark.xfail(strict=True, raises=AssertionError, reason=reason)
 
 
-OTHER_PRIORS = missed("ADF&G's priors are flat in beta, and pull harvest rates to their mean")
-JACKS = missed("NOAA's count has no jacks, and its samples half of them; no setting says so")
-SOME_YEARS = missed("Apart from the jacks, some years miss for reasons that are not known")
+SOME_YEARS = missed("A few years that the record says little of miss by more")
 EVERY_SERIES = [
     ("speel", "spawners"),
     ("speel", "recruits"),
@@ -72,20 +77,13 @@ def test_every_state_is_inside_the_references_interval(request, name, quantity):
     assert both.ours.between(both["q2.5"], both["q97.5"]).all()
 
 
-@pytest.mark.parametrize(
-    ("name", "quantity"), [*EVERY_SERIES[:3], pytest.param(*EVERY_SERIES[3], marks=JACKS)]
-)
-def test_the_median_year_is_within_a_tenth(request, name, quantity):
-    assert compared(request.getfixturevalue(name), quantity).error.median() < TOLERANCE
+@pytest.mark.parametrize(("name", "quantity"), EVERY_SERIES)
+def test_most_years_are_within_a_tenth(request, name, quantity):
+    assert compared(request.getfixturevalue(name), quantity).error.quantile(0.7) < TOLERANCE
 
 
-@pytest.mark.parametrize(
-    ("name", "quantity"),
-    [
-        *(pytest.param(*each, marks=OTHER_PRIORS) for each in EVERY_SERIES[:2]),
-        *(pytest.param(*each, marks=SOME_YEARS) for each in EVERY_SERIES[2:]),
-    ],
-)
+@SOME_YEARS
+@pytest.mark.parametrize(("name", "quantity"), EVERY_SERIES)
 def test_every_year_is_within_a_tenth(request, name, quantity):
     assert compared(request.getfixturevalue(name), quantity).error.max() < TOLERANCE
 
@@ -98,16 +96,6 @@ def test_speels_states_are_within_a_tenth_where_the_reference_knows_them_as_clos
     known = both[log_spread(both) < TOLERANCE]
     assert len(known) >= 10
     assert known.error.max() < TOLERANCE
-
-
-def test_stillaguamishs_recruits_agree_once_the_count_has_its_jacks(tmp_path):
-    table = pd.read_csv(STILLAGUAMISH / "data.csv").drop(columns="natural_origin_spawners")
-    table["age2"] *= 2
-    jacks_per_adult = table.age2 / (table.age3 + table.age4 + table.age5)
-    table["spawners"] *= 1 + jacks_per_adult.fillna(jacks_per_adult.mean())
-    table.to_csv(tmp_path / "data.csv", index=False)
-    results = xlpva.run(tmp_path / "data.csv", settings=LIKE_NOAA)
-    assert compared((STILLAGUAMISH, results), "recruits").error.median() < TOLERANCE
 
 
 def distances_from_speels_curve(results):
@@ -124,12 +112,6 @@ def distances_from_speels_curve(results):
     }
 
 
-@pytest.mark.parametrize("parameter", ["productivity", "capacity"])
-def test_speels_curve_is_inside_the_references_interval(speel, parameter):
-    assert abs(distances_from_speels_curve(speel[1])[parameter]) < 1.96
-
-
-@OTHER_PRIORS
 @pytest.mark.parametrize("parameter", ["productivity", "capacity"])
 def test_speels_curve_is_within_half_a_standard_deviation(speel, parameter):
     assert abs(distances_from_speels_curve(speel[1])[parameter]) < 0.5

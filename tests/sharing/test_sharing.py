@@ -5,22 +5,19 @@ import zipfile
 from contextlib import closing
 
 import openpyxl
+import pandas as pd
 import pytest
 
 import xlpva
 from doc_tools.reference import EXAMPLE_FOR, quickly
 from tests.support import libreoffice
-from tests.support.folders import assert_same_numbers, only
+from tests.support.folders import assert_same_numbers
 from validation.folders import QUICK, TULE
 from validation.published.sources import VALIDATION_DATA
 from xlpva.examples.workbooks import example_folder
-from xlpva.running.opening import open_input
-from xlpva.sharing.request import Request
-from xlpva.sharing.shared_workbook import prepare_share, shared_workbook
-from xlpva.sharing.trial import Choices
 
 STRATA = {"Coweeman": "Cascade", "Grays": "Coast", "Lewis": "Cascade", "Wind": "Gorge"}
-SETTINGS = {"runs": 200, "rate_step": 0.05, "curves": "hockey_stick"}
+SETTINGS = {"uncertainty": False, "runs": 200, "rate_step": 0.05, "curves": "hockey_stick"}
 
 
 @pytest.fixture(scope="module")
@@ -39,145 +36,6 @@ def text_of(path):
     return " ".join(str(cell) for row in lines(path) for cell in row)
 
 
-class Manager:
-    """Types in the cream cells of a workbook that LibreOffice has open."""
-
-    def __init__(self, path, sheets):
-        self._sheets, self.sheets = sheets, sheets()
-        labels = openpyxl.load_workbook(path)["Briefing"]["A"]
-        self._cells = {cell.value: f"B{cell.row}" for cell in reversed(labels)}
-
-    def type(self, population, rate, threshold="highest"):
-        labels = ("Population", "Proposed exploitation rate", "Which lower threshold")
-        for label, value in zip(labels, (population, rate, threshold), strict=True):
-            self.sheets = self._sheets(["Briefing", self._cells[label], value])
-
-    def row(self, start):
-        return next(row for row in self.sheets["Briefing"] if re.match(start, str(row[0])))
-
-    def column(self, heading):
-        rows = self.sheets["Workings"]
-        top = next(place for place, row in enumerate(rows) if heading in row)
-        cells = [row[rows[top].index(heading)] for row in rows[top + 1 :]]
-        return cells[: cells.index("")]
-
-
-@pytest.fixture(scope="module")
-def manager(shared, tmp_path_factory):
-    folder, wanted = tmp_path_factory.mktemp("calc"), ("Briefing", "Workings")
-    with libreoffice.recalculating(shared[0], folder, (), None, wanted) as sheets:
-        yield Manager(shared[0], sheets)
-
-
-def curve_of(results, population, pick=max):
-    risk = only(results["risk"], population=population, selected=True)
-    return only(risk, lower_threshold=pick(risk.lower_threshold)).set_index("target_er")
-
-
-def passes(point):
-    return point.p_years_below_lower <= 0.05 and point.p_above_upper >= 0.8
-
-
-@libreoffice.needed
-@pytest.mark.parametrize(("threshold", "pick"), [("highest", max), ("lowest", min)])
-def test_every_simulated_rate_is_judged_as_the_analysis_judges_it(manager, shared, threshold, pick):
-    curves, verdicts = {name: curve_of(shared[1], name, pick) for name in STRATA}, set()
-    for name, rate in zip([*STRATA] * 5, curves["Lewis"].index, strict=False):
-        manager.type(name, rate, threshold)
-        point = curves[name].loc[rate]
-        assert manager.row("Years below")[1] == pytest.approx(point.p_years_below_lower)
-        assert manager.row("Futures above")[1] == pytest.approx(point.p_above_upper)
-        verdicts.add(verdict := manager.row("PASS|FAIL")[0][:4])
-        assert verdict == ("PASS" if passes(point) else "FAIL")
-        passing = [each for each in STRATA if passes(curves[each].loc[rate])]
-        assert [each for each in STRATA if "PASS" in manager.row(f"{each}$")] == passing
-        assert manager.row("All populations")[1:3] == [len(passing), 4]
-        for stratum in STRATA.values():
-            assert manager.row(stratum)[1] == sum(STRATA[each] == stratum for each in passing)
-    assert verdicts == {"PASS", "FAIL"}
-
-
-@libreoffice.needed
-def test_the_chart_follows(manager, shared):
-    for name, rate in (("Lewis", 0.3), ("wind ", 0.12)):
-        manager.type(name, rate)
-        curve = curve_of(shared[1], name.strip().title())
-        assert manager.column("Chart above") == pytest.approx(curve.p_above_upper.tolist())
-        assert manager.column("Chart below") == pytest.approx(curve.p_years_below_lower.tolist())
-        assert manager.column("Marker rate") == [rate, rate]
-    book = openpyxl.load_workbook(shared[0])
-    (chart,) = book["Briefing"]._charts
-    for series, name in zip(chart.series[::2], ("above", "below"), strict=False):
-        assert series.yVal.numRef.f == book.defined_names[f"Chart_{name}"].attr_text
-
-
-@libreoffice.needed
-def test_a_rate_just_above_the_rer_fails(manager, shared):
-    rer = only(shared[1]["summary"], population="Lewis").rer.iloc[-1]
-    manager.type("Lewis", rer)
-    assert manager.row("PASS")
-    manager.type("Lewis", rer + 0.001)
-    assert manager.row("FAIL")
-    above = curve_of(shared[1], "Lewis").p_above_upper
-    assert manager.row("Futures above")[1] == pytest.approx(above[above.index > rer].iloc[0])
-    assert manager.row(".*were simulated")
-
-
-@libreoffice.needed
-def test_the_weakest_population_is_named(manager, shared):
-    manager.type("Lewis", 0.5)
-    assert manager.row("Grays limits the fishery: it fails at every rate")
-    lowest = shared[1]["summary"].drop_duplicates("population").set_index("population").rer
-    assert lowest.min() > 0
-    manager.type("Lewis", 0.7, "lowest")
-    assert manager.row(f"{lowest.idxmin()} limits the fishery.*RER is {lowest.min():.0%}")
-    manager.type("Lewis", 0, "lowest")
-    assert manager.row(f"{lowest.idxmin()} would be the first to limit")
-
-
-@libreoffice.needed
-@pytest.mark.parametrize(
-    ("population", "rate", "advice"),
-    [
-        ("Lewis", 35, "Type a rate from 0% to 80%"),
-        ("Lewis", 0.81, "Type a rate"),
-        ("Lewis", -0.1, "Type a rate"),
-        ("Lewis", "about 0.3", "Type a rate"),
-        ("Lewis", "", "Type a rate"),
-        ("Le*", 0.3, "Pick a population"),
-        ("", 0.3, "Pick a population"),
-    ],
-)
-def test_what_cannot_be_judged_gets_no_verdict(manager, population, rate, advice):
-    manager.type(population, rate)
-    assert manager.row(advice)
-    assert not [row for row in manager.sheets["Briefing"] if re.match("PASS|FAIL", str(row[0]))]
-
-
-@libreoffice.needed
-def test_saved_values_are_those_that_the_formulas_give(manager, tmp_path):
-    """A preview shows them, and verify compares with them."""
-    request = Request(populations=list(STRATA), overrides=SETTINGS)
-    prepared = prepare_share(open_input(TULE), "tule", request, lambda *_: None)
-    for typed in (
-        ("Coweeman", 0.333, "highest"),
-        ("Grays", 0.0035, "lowest"),
-        ("Wind", 0.8, "highest"),
-        ("Lewis", "none", "highest"),
-        ("Nowhere", 0.2, "lowest"),
-    ):
-        manager.type(*typed)
-        (path := tmp_path / "twin.xlsx").write_bytes(shared_workbook(prepared, Choices(*typed)))
-        book = openpyxl.load_workbook(path, data_only=True)
-        for name in ("Briefing", "Workings"):
-            width = len(manager.sheets[name][0])
-            rows = book[name].iter_rows(min_row=4, max_row=120, max_col=width, values_only=True)
-            for saved, shown in zip(rows, manager.sheets[name], strict=True):
-                # The driver gives an error cell as null.
-                expected = [None if c == "#N/A" else "" if c is None else c for c in saved]
-                assert shown == pytest.approx(expected), typed
-
-
 def test_it_needs_nothing_installed_and_points_nowhere(shared):
     with zipfile.ZipFile(shared[0]) as package:
         parts = {name: package.read(name).decode() for name in package.namelist()}
@@ -191,15 +49,17 @@ def test_its_results_are_those_of_a_run(shared):
 
 
 def test_the_finding_and_the_cautions_are_of_these_results(shared):
-    path, results = shared
+    (path, results), text = shared, text_of(shared[0])
     rers = results["summary"].drop_duplicates("population", keep="last").set_index("population").rer
-    assert "Grays does not meet the rebuilding criteria, even with no fishing" in text_of(path)
-    assert f"from {rers['Wind']:.0%} for Wind to {rers['Coweeman']:.0%} for Coweeman" in text_of(
-        path
-    )
-    assert "poor quality (category 3): Wind." in text_of(path)
+    assert "Of 4 populations, 3 have firm results. Grays does not meet the rebuilding" in text
+    assert f"{rers['Lewis']:.0%} for Lewis and {rers['Coweeman']:.0%} for Coweeman" in text
+    assert "Wind is only indicative" in text and "Taken at face value, it would limit" in text
+    assert "poor data (category 3)" in text and "FRAM" in text
+    assert not [
+        line for (line, *_) in filter(None, lines(path)) if "\N{BULLET}" in line and "Wind" in line
+    ]
     terms = {row[0] for row in lines(path, "Glossary") if row}
-    assert {"RER", "AEQ", "QET", "Stratum"} <= terms
+    assert {"RER", "AEQ", "QET", "Stratum", "FRAM"} <= terms
     assert "DIC" not in terms
 
 
@@ -214,11 +74,10 @@ def test_contents_lead_to_each_populations_rows(shared):
 
 
 @libreoffice.needed
-def test_the_briefing_prints_on_one_page(shared, tmp_path):
-    pages = libreoffice.printed_text(shared[0], tmp_path).split("\f")
-    assert "Finding" in pages[0] and "warnings in full" in pages[0]
-    assert pages[1].startswith("Glossary")
-    assert not re.search("##|#N/A|#NAME|Err:", "".join(pages))
+def test_the_whole_workbook_prints_as_the_one_page(shared, tmp_path):
+    (page,) = libreoffice.printed_text(shared[0], tmp_path).rstrip("\f\n").split("\f")
+    assert "Finding" in page and "warnings in full" in page
+    assert not re.search("##|#N/A|#NAME|Err:", page)
 
 
 @pytest.mark.parametrize("analysis", EXAMPLE_FOR)
@@ -291,13 +150,13 @@ def finding_of(tmp_path, populations, **settings):
 
 def test_no_limit_is_claimed_where_none_was_found(tmp_path):
     text = finding_of(tmp_path, ["Coweeman", "Lewis"], highest_rate=0.1)
-    assert "is at least 10% for each" in text and "10% or more" in text
-    assert "No population limits" in text and "cannot judge recent fishing" in text
+    assert "is at least 10% for Coweeman and at least 10% for Lewis" in text
+    assert "No population limits" in text and "the rates tried cannot judge from both" in text
 
 
 def test_recent_fishing_in_a_wide_gap_is_not_judged(tmp_path):
     text = finding_of(tmp_path, ["Lewis"], rate_step=0.3)
-    assert "is 30%" in text and "took 50%, which the rates tried cannot judge" in text
+    assert "is 30%" in text and "took 50%, a share that the rates tried cannot judge" in text
     assert "far apart" in text
 
 
@@ -306,11 +165,57 @@ def test_a_relative_rule_is_stated(tmp_path):
     assert "5 points over that with no fishing" in text
 
 
-def test_an_uncertain_rer_that_no_rate_meets_is_none(tmp_path):
+def test_a_page_with_no_firm_result_says_so_first(tmp_path):
     draws = {"uncertainty": True, "parameter_draws": 20, "runs_per_draw": 100}
     text = finding_of(tmp_path, ["Clatskanie"], lower_threshold=300, proposed_rate=0.35, **draws)
-    assert "about the model, the RER is none" in text and "none none" in text
-    assert "FAIL at 35%" in text
+    assert "Finding No result here is firm" in text and "even with no fishing" in text
+    assert "Only indicative: would fail at 35%" in text and "Would fail" in text
+
+
+def test_recent_fishing_is_not_set_beside_a_target(folder, tmp_path):
+    """With forecasts a fifth too low, the RER rises above recent fishing, but what it takes does not."""
+    ratios = pd.read_csv(folder.file("forecast_ratios"), index_col="year")
+    (ratios * 0.8).to_csv(folder.file("forecast_ratios"))
+    settings = {"uncertainty": False, "runs": 1000}
+    found = xlpva.share(
+        folder.path, path := tmp_path / "out.xlsx", populations="Lewis", settings=settings
+    )
+    row = found["summary"].iloc[-1]
+    assert row.realised_rer < row.recent_exploitation_rate < row.rer
+    assert "took 50%, more than the criteria allow: a target of" in text_of(path)
+    assert f"takes {row.realised_rer:.0%} on average" in text_of(path)
+    assert "counts on fisheries taking 24% less than their target" in text_of(path)
+    assert "recent fishing above the RER" in set(found["notes"].topic)
+
+
+def test_the_rer_with_uncertainty_leads_and_a_large_gap_is_explained(tmp_path):
+    settings = {"runs": 200, "parameter_draws": 60}
+    found = xlpva.share(
+        TULE, path := tmp_path / "out.xlsx", populations="Coweeman", settings=settings
+    )
+    row, finding = found["summary"].iloc[-1], lines(path)[3][0]
+    assert finding.startswith(
+        f"The rebuilding exploitation rate (RER) is {row.uncertain_rer:.0%} for"
+    )
+    assert (
+        f"to {row.uncertain_rer_high:.0%}). The 2007 method gives {row.rer:.0%} for Coweeman, as"
+        in finding
+    )
+    assert f"({row.supported_rer_low:.0%} to {row.supported_rer_high:.0%})" in text_of(path)
+    assert "kinder ocean" in finding and "quite different RERs" not in text_of(path)
+
+
+def test_with_uncertainty_off_the_range_leads(tmp_path):
+    text = finding_of(tmp_path, ["Coweeman"], curves="ricker, hockey_stick")
+    assert re.search(r"\(RER\) is \d+% to \d+% for Coweeman, by model", text)
+    assert "none to" in finding_of(tmp_path, ["Elochoman"], curves=None)
+
+
+def test_the_rules_have_a_table_only_if_there_are_any(shared, folder, tmp_path):
+    assert "2012 matrix (illustration) FAIL for Grays" in text_of(shared[0])
+    folder.file("harvest_rules").unlink()
+    xlpva.share(folder.path, path := tmp_path / "out.xlsx", settings=QUICK)
+    assert "Harvest rules" not in text_of(path)
 
 
 def test_a_briefing_is_not_taken_for_an_input(shared):

@@ -171,7 +171,12 @@ def test_results_longer_than_any_input_are_read(edited):
 def test_the_frozen_sample_still_verifies(version):
     """If only its wording differs, the release needs a new version number."""
     found = xlpva.verify(DATA / "briefings" / f"briefing-{version}.xlsx")
-    assert found.compared > 1000 and not found.differences
+    assert found.compared > 1000 and not found.differences and not found.corrections
+
+
+def test_a_briefing_with_the_first_method_of_uncertainty_is_told_that_it_was_corrected(command):
+    status, output, _ = command("verify", DATA / "briefings" / "briefing-1-uncertainty.xlsx")
+    assert status == 0 and "has since been corrected" in output and "Tables verified" in output
 
 
 @pytest.mark.parametrize(

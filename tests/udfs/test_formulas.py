@@ -128,6 +128,35 @@ def test_rer_uncertainty(pva, coweeman):
     assert found["Chance it passes"].tolist() == expected.proposed_chance.tolist()
 
 
+def test_true_spawners_true_recruits_and_productivity(pva, coweeman):
+    few = {"uncertainty": True, "parameter_draws": 20, "seed": 5}
+    expected = xlpva.run(coweeman, settings=QUICK | few)["states"]
+    for name, column, place in (
+        ("TRUE_SPAWNERS", "natural_spawners", 3),
+        ("TRUE_RECRUITS", "recruits", 2),
+        ("PRODUCTIVITY", "productivity", 2),
+    ):
+        found = pva.table(name, pva.escapement, pva.harvest, None, pva.populations, 5.0)
+        ours = found.iloc[:, place : place + 3].to_numpy().tolist()
+        assert ours == expected[[column, f"{column}_low", f"{column}_high"]].to_numpy().tolist()
+
+
+def test_rule_risks(pva, expected):
+    rules = pva.typed("A1", [["rule", "from_abundance", "rate"], ["flat", 0.0, 0.4]])
+    tables = (
+        pva.escapement,
+        pva.harvest,
+        pva.ratios,
+        f"{SETTINGS}; uncertainty=no",
+        pva.populations,
+    )
+    found = pva.table("RULE_RISKS", rules, *tables)["Classic: Runs ending above upper"]
+    assert (
+        found.tolist()
+        == only(expected["risk"], selected=True, target_er=0.4).p_above_upper.tolist()
+    )
+
+
 def test_compare_and_fit(pva, expected):
     compared = pva.table("COMPARE", pva.escapement, pva.harvest)
     for heading, name in (("Productivity (a)", "a"), ("SSE", "sse"), ("Spawners at MSY", "smsy")):
