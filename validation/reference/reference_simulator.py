@@ -74,8 +74,59 @@ def depensation_share(recruitment, spawners):
     return share + (1 - share) * (spawners - rule.qet) / (rule.start - rule.qet)
 
 
-def project_run(scenario, target, draws, run):
-    """Lists by year, and the exploitation rate of each brood that lives wholly within them."""
+def look_up(tiers, forecast):
+    """The place of the tier that a forecast falls in, and its rate there."""
+    place = max(place for place, tier in enumerate(tiers) if tier.from_abundance <= forecast)
+    tier = tiers[place]
+    if tier.form == "goal":
+        goal = tier.from_abundance - tier.rate * tier.from_abundance
+        return place, (forecast - goal) / forecast
+    if tier.form == "ramp":
+        end = tiers[place + 1]
+        along = (forecast - tier.from_abundance) / (end.from_abundance - tier.from_abundance)
+        return place, (1 - along) * tier.rate + along * end.rate
+    return place, tier.rate
+
+
+def forecast_of(scenario, abundance, drawn):
+    """What was drawn is an outside index's whole forecast, or the error in that of the run."""
+    if scenario.rule.index:
+        return drawn
+    _, unfished_run, _ = fish(scenario.stock, abundance, 0)
+    return drawn * sum(unfished_run)
+
+
+def fram_deaths(fishing, encountered):
+    """Of marked and of unmarked fish in a selective fishery: FRAM's equations 15 and 16."""
+    m, u = fishing.marked_released, fishing.unmarked_kept
+    d, o = fishing.release_mortality, fishing.drop_off
+    return encountered * ((1 - m) + m * d + o), encountered * (u + (1 - u) * d + o)
+
+
+def rate_on_marked(fishing, wild_rate):
+    """Both kinds of fish meet as much gear as it takes to kill `wild_rate` of the unmarked."""
+    if fishing is None:
+        return wild_rate
+    marked, unmarked = fram_deaths(fishing, fishing.share)
+    in_other_fisheries = (1 - fishing.share) * (1 + fishing.drop_off)
+    encountered = wild_rate / (unmarked + in_other_fisheries)
+    return min(encountered * (marked + in_other_fisheries), 1)
+
+
+def strays_and_catch(strays, number, natural_spawners, target):
+    """The stated strays are those left by fishing at the target rate that is not selective."""
+    target = min(target, 0.99)
+    stated = natural_spawners / (1 - strays.share) - natural_spawners if strays.share else number
+    before_fishing = stated / (1 - target)
+    rate = rate_on_marked(strays.selective, target)
+    return before_fishing * (1 - rate), before_fishing * rate
+
+
+def project_run(scenario, step, draws, run):
+    """Lists by year, and the exploitation rate of each brood that lives wholly within them.
+
+    `step` is the target rate, or what multiplies a harvest rule's rates.
+    """
     stock, recruitment, regime = scenario.stock, scenario.recruitment, scenario.breakpoint
     survival, oldest = 1 - stock.natural_mortality, len(stock.abundance)
     first_adult = stock.first_adult_age - 1
@@ -85,7 +136,12 @@ def project_run(scenario, target, draws, run):
         return list(escapement * (1 - stock.prespawn_mortality))
 
     for year in range(scenario.years):
-        abundance = list(abundance * survival)
+        abundance, target = list(abundance * survival), step
+        if scenario.rule:
+            forecast = forecast_of(scenario, abundance, draws.forecast[year, run])
+            tier, ruled = look_up(scenario.rule.tiers, forecast)
+            target = step * ruled
+            path["tier"].append(tier)
         rate = target * draws.management_error[year, run]
         mortality, escapement, immature, asked = fish_at_rate(stock, abundance, rate)
         adults = sum(spawn(escapement)[first_adult:])
@@ -94,6 +150,12 @@ def project_run(scenario, target, draws, run):
             mortality, escapement, immature, asked = fish_at_rate(stock, abundance, rate)
         spawners = spawn(escapement)
         parents = sum(spawners[first_adult:] if recruitment.adults_only else spawners)
+        if scenario.strays:
+            natural, number = sum(spawners), draws.strays[year, run]
+            strays, catch = strays_and_catch(scenario.strays, number, natural, target)
+            parents += scenario.strays.effectiveness * strays
+            path["hatchery_share"].append(strays / (strays + natural) if strays else 0.0)
+            path["hatchery_catch"].append(catch)
         recruits = expected_recruits(recruitment, parents) * draws.recruitment[year, run]
         recruits *= depensation_share(recruitment, parents)
         age_one = recruits / (survival[0] * survival[1] * adult_equivalents(stock)[1])
