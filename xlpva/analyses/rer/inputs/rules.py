@@ -51,7 +51,21 @@ def harvest_rules(
         )
         if index:
             messages.warn(None, assumed_index(group.name, index))
+        for text in _goals_in_fish(group):
+            messages.note(None, text)
     return rules
+
+
+def _goals_in_fish(group: Group) -> Iterator[str]:
+    """A goal typed beside its highest rate is a valid row, and a far lower goal than was meant."""
+    for row in group.rows:
+        if row.get("form") == "goal":
+            least, rate = row.get("from_abundance"), row.get("rate")
+            yield (
+                f"The rule {quoted(group.name)} has an escapement goal of "
+                f"{least * (1 - rate):,.0f} fish in row {row.number}, which is what a rate of "
+                f"{rate:g} leaves of {least:,.0f}."
+            )
 
 
 def _index_of(rows: Sequence[Row]) -> OutsideIndex | None:
