@@ -68,7 +68,10 @@ on a Mac. `python -m doc_tools.reference` writes this page.
 
 
 def quickly(analysis: str) -> dict[str, object]:
-    declared, least = registry.load(analysis).settings.declared(), {"runs": 1, "parameter_draws": 20}
+    declared, least = (
+        registry.load(analysis).settings.declared(),
+        {"runs": 1, "parameter_draws": 20},
+    )
     return {name: value for name, value in least.items() if name in declared}
 
 

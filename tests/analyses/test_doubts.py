@@ -131,7 +131,7 @@ def test_the_conversion_on_the_reports_table_11():
         others = fit_conversion(np.delete(HATCHERY_COHORT, brood), np.delete(NATURAL_COHORT, brood))
         return converted(HATCHERY_COHORT[brood], others.exponent)
 
-    assert 1 < fit_conversion(HATCHERY_COHORT, NATURAL_COHORT).low
+    assert fit_conversion(HATCHERY_COHORT, NATURAL_COHORT).low > 1
     assert error(without) < 0.6 * error(HATCHERY_COHORT.__getitem__)
 
 

@@ -199,11 +199,6 @@ def test_a_fault_gets_its_cell_and_cure(river, headings, rows, cell, what, cure)
     assert what in problem.what and cure in problem.cure
 
 
-TAKEN_FOR_A_FOOTNOTE = pytest.mark.xfail(
-    strict=True, raises=AssertionError, reason="The row with the remark is taken for a footnote"
-)
-
-
 @pytest.mark.parametrize(
     ("headings", "rows"),
     [
@@ -213,10 +208,9 @@ TAKEN_FOR_A_FOOTNOTE = pytest.mark.xfail(
         (HEADINGS, "Tiers,0,0.2 Other,0,0.1 tiers,1500,0.3 TIERS,4000,0.4"),
         ("Name,Forecast,Ceiling (%)", "Tiers,0,20 Tiers,1500,30 Tiers,4000,40"),
         ("rule;from;rate;form", "Tiers;0;0,2;Fixed Tiers;1500;0,3;constant Tiers;4000;0,4;"),
-        pytest.param(
+        (
             f"{HEADINGS},remarks",
             "Tiers,0,0.2, ,1500,0.3,Source:NMFS ,4000,0.4,",
-            marks=TAKEN_FOR_A_FOOTNOTE,
         ),
     ],
 )
@@ -288,3 +282,8 @@ def test_a_sheet_with_merged_names_can_be_added_to_the_ap_table(tmp_path):
     found = xlpva.run(path, settings=ONE_MODEL)
     assert_flat_rule_is_the_fixed_rate(found)
     assert (found["rule_risks"].years_in_tier_2 > 0).all()
+
+
+def test_a_rule_for_other_fish_with_no_index_is_a_warning(run):
+    notes = run(["Matrix,0,0.3", "Matrix,30000,0.35"])["notes"]
+    assert "give it an index" in only(notes, topic="a rule stays in its first tier").text.item()

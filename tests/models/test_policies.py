@@ -12,7 +12,8 @@ from tests.models.test_projection import RICKER, THRESHOLDS, assert_paths_agree,
 from validation.published.vrap_cases import CHINOOK, RANDOM
 from validation.reference import reference_simulator as reference
 from xlpva.models.curves import Curve
-from xlpva.models.projection.blocks import block_draws
+from xlpva.models.extinction.kernel import spawner_paths
+from xlpva.models.projection.blocks import Kernel, block_draws
 from xlpva.models.projection.kernel_types import MOST_TIERS
 from xlpva.models.projection.policies import (
     HarvestRule,
@@ -23,7 +24,6 @@ from xlpva.models.projection.policies import (
 )
 from xlpva.models.projection.scenario import Breakpoint, Depensation, Recruitment, Scenario, Stock
 from xlpva.models.projection.simulate import simulate
-from xlpva.models.projection.yearly import spawner_paths
 from xlpva.models.rer import equivalent_rate
 from xlpva.models.variation import Constant, Replay
 
@@ -77,13 +77,6 @@ MIXTURES = {
     "one line of pinks": {"stock": PINKS, "years": 26, "years_per_draw": 2},
 }
 RIVER_FISHERY = replace(CHINOOK, preterminal=np.zeros(5))
-SKEWED_INDEX, TWO_LINES = (
-    pytest.mark.xfail(strict=True, raises=AssertionError, reason=reason)
-    for reason in (
-        "The index takes on the skew of the log run",
-        "The off years get their own index",
-    )
-)
 
 
 def risks(scenario, targets=1.0, runs=150, **options):
@@ -258,7 +251,7 @@ def following_an_index(correlation):
     return replace(RANDOM["ricker-marine-cycle"], management_error=Constant(), rule=rule)
 
 
-@pytest.mark.parametrize("correlation", [-0.5, 0, 0.6, pytest.param(1, marks=SKEWED_INDEX)])
+@pytest.mark.parametrize("correlation", [-0.5, 0, 0.6, 1])
 def test_the_index_has_the_stated_mean_and_spread(correlation):
     index = forecasts(following_an_index(correlation))
     assert [index.mean(), index.std() / index.mean()] == pytest.approx([1200, 0.5], rel=0.02)
@@ -269,12 +262,14 @@ def test_the_index_has_the_stated_correlation(correlation):
     scenario = following_an_index(correlation)
     index = forecasts(scenario)
     # At one exact rate, the spawners are close to a fixed share of the run.
-    run = np.hstack([spawner_paths(scenario, 1, 1, seed) for seed in range(16)])
+    kernel = Kernel(scenario)
+    paths = (kernel.paths(kernel.draws(seed, 0), kernel.steps(1)[0]) for seed in range(16))
+    run = np.hstack([each.spawners for each in paths])
     by_year = [np.corrcoef(np.log([index[year], run[year]]))[0, 1] for year in range(5, 25)]
     assert np.mean(by_year) == pytest.approx(correlation, abs=0.02)
 
 
-@pytest.mark.parametrize("rule", ["steps", pytest.param("index", marks=TWO_LINES)])
+@pytest.mark.parametrize("rule", ["steps", "index"])
 def test_one_line_of_pinks_stays_one_population(rule):
     scenario = replace(RICKER, rule=RULES[rule], strays=STRAYS["replayed"])
     spawners = spawner_paths(replace(scenario, **MIXTURES["one line of pinks"]), 1, 1, 3)

@@ -149,6 +149,15 @@ def _limit(lower_margin: Floats, upper_margin: Floats, last_passing: int) -> Lim
     return "lower" if lower < upper else "upper"
 
 
+def limit_for(other: Risk, fixed: Risk, criteria: Criteria, threshold: int) -> Limit:
+    """The criterion to compare one step by: the only one that it fails, or else the RER's limit."""
+    rer = find_rer(fixed, criteria, threshold)
+    fails_lower = other.p_years_below_lower[threshold, 0] > rer.lower_criterion + ROUNDING
+    if fails_lower == (other.p_above_upper[0] < rer.upper_criterion - ROUNDING):
+        return rer.limited_by
+    return "lower" if fails_lower else "upper"
+
+
 def equivalent_rate(fixed: Risk, other: Risk, limit: Limit, threshold: int) -> float | None:
     """The fixed target rate whose risk is that of `other`'s one step; None if all have less.
 

@@ -120,7 +120,8 @@ def _is_aside(
     words = [cell.strip() for cell in cells if isinstance(cell, str) and not readings(cell)]
     if not words:
         return False
-    if _FOOTNOTE.match(words[0]) and len(filled) <= 2:
+    is_data = sum(bool(readings(as_text(cell))) for cell in filled) >= 2
+    if _FOOTNOTE.match(words[0]) and len(filled) <= 2 and not is_data:
         return True
     years = [as_text(cell_at(cells, index)) for index in year_columns]
     if any(readings(year) or _ONE_YEAR.match(year) for year in years):

@@ -8,7 +8,16 @@ from typing import TypeVar
 
 Function = TypeVar("Function", bound=Callable[..., object])
 
-_MODULES = ("agency", "analysis", "bayes", "cohort", "curve", "escapement", "extinction")
+_MODULES = (
+    "agency",
+    "analysis",
+    "bayes",
+    "cohort",
+    "curve",
+    "escapement",
+    "extinction",
+    "state_space",
+)
 
 
 @dataclass(frozen=True)

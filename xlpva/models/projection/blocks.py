@@ -48,7 +48,8 @@ class Kernel:
         if rule and rule.index:
             # The index has a stream of its own, so that it changes no other draw.
             own = RememberedStream(seed, block, _INDEX_STREAM)
-            index = rule.index.draw(self._usual_run(rule, rule.index.mean, draws), own)
+            run, apart = self._usual_run(rule, rule.index.mean, draws), self.scenario.years_per_draw
+            index = np.repeat(rule.index.draw(run[::apart], own), apart, axis=0)
             return draws._replace(forecast=draws.forecast * index)
         return draws
 

@@ -1,7 +1,8 @@
 """Harvest rules, hatchery strays and mark-selective fishing, as a projection is told of them."""
 
 from dataclasses import dataclass, field
-from functools import cached_property
+from functools import cache, cached_property
+from statistics import NormalDist
 from typing import Literal
 
 import numpy as np
@@ -34,17 +35,23 @@ class OutsideIndex:
 
     def draw(self, run: Floats, generator: RandomSource) -> Floats:
         """`run` is (years, runs), and so is the result."""
-        logs = np.log(np.maximum(run, 1))
-        logs -= logs.mean(axis=1, keepdims=True)
-        spread = np.sqrt((logs * logs).mean(axis=1, keepdims=True))
+        years, runs = run.shape
+        # Normal scores of the runs' ranks, as the run itself may be far from lognormal.
+        scores = np.empty(run.shape)
+        np.put_along_axis(scores, run.argsort(axis=1, kind="stable"), _normal_scores(runs), axis=1)
         # In a year in which every run is alike, all of the index's variation is its own.
-        correlation = self.correlation * (spread > 1e-9)
-        own = np.sqrt(1 - correlation**2) * generator.normal(0, 1, (run.shape[0], run.shape[1]))
-        scores, variance = (
-            logs * (correlation / np.maximum(spread, 1e-9)) + own,
-            np.log1p(self.cv**2),
+        correlation = self.correlation * (np.ptp(run, axis=1, keepdims=True) > 0)
+        own = np.sqrt(1 - correlation**2) * generator.normal(0, 1, (years, runs))
+        variance = np.log1p(self.cv**2)
+        return np.asarray(
+            self.mean * np.exp(np.sqrt(variance) * (correlation * scores + own) - variance / 2)
         )
-        return np.asarray(self.mean * np.exp(np.sqrt(variance) * scores - variance / 2))
+
+
+@cache
+def _normal_scores(count: int) -> Floats:
+    scores = np.array([NormalDist().inv_cdf((rank + 0.5) / count) for rank in range(count)])
+    return np.asarray(scores / scores.std())
 
 
 @dataclass(frozen=True, kw_only=True)

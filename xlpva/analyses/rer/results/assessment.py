@@ -18,7 +18,7 @@ from xlpva.analyses.rer.results.sensitivity import AS_ANALYSED, Sensitivity, var
 from xlpva.analyses.rer.results.uncertainty import Uncertainty, uncertainty_of
 from xlpva.analyses.rer.settings.search import RerSettings
 from xlpva.analyses.rer.wording.classic import classic_cautions, record_cautions
-from xlpva.analyses.rer.wording.options import stray_cautions
+from xlpva.analyses.rer.wording.options import rule_cautions, stray_cautions
 from xlpva.analyses.rer.wording.uncertainty import not_converged, uncertainty_cautions
 from xlpva.cautions import Gravity
 from xlpva.errors import InputError
@@ -137,6 +137,8 @@ class Assessor:
         if search:
             policies = try_policies(search.futures, search.risk, self.rules)
             found = replace(found, uncertain_policies=policies)
+        if leading := found.leading_policies:
+            self.messages.warn(subject.name, *rule_cautions(leading, self.rules))
         if isinstance(subject.settings, RerSettings) and subject.settings.sensitivity:
             rows = self._sensitivities(studies, subject.settings, found)
             found = replace(found, sensitivities=[found.strictest_rers(AS_ANALYSED), *rows])

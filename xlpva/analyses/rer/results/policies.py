@@ -10,7 +10,7 @@ from xlpva.analyses.rer.results.projecting import Futures
 from xlpva.models.projection.kernel_types import HIGHEST_RATE
 from xlpva.models.projection.policies import HarvestRule
 from xlpva.models.projection.simulate import Risk
-from xlpva.models.rer import Rer, equivalent_rate, find_rer, meets_criteria, rate_grid
+from xlpva.models.rer import Rer, equivalent_rate, find_rer, limit_for, meets_criteria, rate_grid
 
 _SCALE_STEPS = (0.05, 0.1, 0.25, 0.5, 1.0)
 _HIGHEST_SCALE = 20
@@ -49,20 +49,21 @@ def try_rule(futures: Futures, fixed: Risk, rule: HarvestRule) -> RuleTrial:
     scales = rate_grid(highest, next(each for each in _SCALE_STEPS if highest / each < most))
     risks, as_given = futures.risks(scales, rule=rule), scales == 1
     pooled = risks.pooled()
+    own = pooled.at(as_given)
 
     def verdict(place: int) -> RuleVerdict:
-        scaled, limit = (find_rer(each, criteria, place) for each in (pooled, fixed))
+        scaled, limit = find_rer(pooled, criteria, place), limit_for(own, fixed, criteria, place)
         below = pooled.p_years_below_lower[place]
         return RuleVerdict(
             passes=bool(meets_criteria(below, pooled.p_above_upper, criteria)[as_given][0]),
             chance=float(risks.passes(criteria, place)[:, as_given].mean()),
-            equivalent_rate=equivalent_rate(fixed, pooled.at(as_given), limit.limited_by, place),
+            equivalent_rate=equivalent_rate(fixed, own, limit, place),
             highest_scale=scaled.rate if scaled.any_rate_passes else None,
             is_scale_open=scaled.limited_by == "none",
         )
 
     verdicts = list(map(verdict, range(len(futures.thresholds.lower))))
-    return RuleTrial(risk=pooled.at(as_given), verdicts=verdicts)
+    return RuleTrial(risk=own, verdicts=verdicts)
 
 
 @dataclass(frozen=True, kw_only=True)

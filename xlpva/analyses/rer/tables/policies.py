@@ -157,7 +157,8 @@ def strays_table(found: Mapping[str, Assessment], settings: SearchSettings) -> R
             "Strays are parents, and count toward no threshold. Fitness is held fixed, which "
             "leaves out the harm that they do, so more of them can seem only to help. The "
             "effectiveness here is of future strays; the past's stays as stated. The rest is for "
-            "fishing at the RER."
+            "fishing at the RER. The hatchery run is whatever would leave those strays, so compare "
+            "its catches only at one rate."
         ),
         fields=fields,
         records=records(fields, rows),

@@ -1,12 +1,15 @@
 """Warnings about parts of the analysis that were left out, or were added on request."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 
 from xlpva.analyses.common.cautions import no_effect
+from xlpva.analyses.rer.results.policies import Policies
 from xlpva.analyses.rer.settings.search import SearchSettings
 from xlpva.cautions import Caution, Gravity
-from xlpva.models.projection.policies import OutsideIndex
+from xlpva.models.projection.policies import HarvestRule, OutsideIndex
 from xlpva.phrases import quoted
+
+_NEARLY_ALWAYS = 0.98
 
 
 def no_classic_rer(why: str) -> Caution:
@@ -44,8 +47,32 @@ def stray_cautions(settings: SearchSettings) -> Iterator[Caution]:
             "fitness",
             Gravity.UNDERMINES_RESULT,
         )
-    elif settings.selective_share:
+    selective = settings.selective_fishing
+    if selective and settings.future_strays and selective.marked_ratio * settings.highest_rate > 1:
+        yield Caution(
+            "selective fishing has a limit",
+            f"At a rate of {1 / selective.marked_ratio:.2f} on wild fish, this fishery takes every "
+            "marked fish. Results for higher rates have no strays, and describe no real fishery.",
+            f"So selective a fishery could take no more than {1 / selective.marked_ratio:.0%} of "
+            "the wild fish",
+            Gravity.QUALIFIES_RESULT,
+        )
+    if selective and not settings.future_strays:
         yield no_effect(
             "Selective share has no effect, as there are no Future strays. A rate is of all wild "
             "deaths, those of released fish included."
         )
+
+
+def rule_cautions(policies: Policies, rules: Mapping[str, HarvestRule]) -> Iterator[Caution]:
+    for name, trial in policies.rules.items():
+        shares = trial.risk.years_in_tiers[:, 0]
+        if len(shares) > 1 and not rules[name].index and shares[0] > _NEARLY_ALWAYS:
+            yield Caution(
+                "a rule stays in its first tier",
+                f"The rule {quoted(name)} is in its first tier in {shares[0]:.0%} of years. Its "
+                "abundances are read as this population's own; if they are of other fish, give it "
+                "an index.",
+                "A harvest rule was tested only in its lowest tier",
+                Gravity.QUALIFIES_RESULT,
+            )
