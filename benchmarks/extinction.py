@@ -16,9 +16,10 @@ from xlpva.analyses.recovery.results import TARGETS
 from xlpva.models.arrays import Floats
 from xlpva.models.curves import Curve
 from xlpva.models.extinction.futures import Futures
-from xlpva.models.extinction.kernel import START_UP_YEARS, Rules, rules_of
+from xlpva.models.extinction.kernel import START_UP_YEARS
 from xlpva.models.extinction.population import Population
 from xlpva.models.extinction.risk import IMPROVEMENTS, risk_by_improvement, risks_below
+from xlpva.models.extinction.rules import Rules, rules_of
 
 CRT = 150.0
 CHINOOK = Population(

@@ -1,133 +1,126 @@
 """The compiled simulator.
 
 Runs are the inner loop, which the compiler vectorises. As in the RER's kernel, all state sits in
-one array at fixed offsets and age shares are a tuple, so that a year is one unbranched loop.
+one array at fixed offsets and age shares are a tuple, so that each step of a year is one
+unbranched loop. Array expressions and reshaping are left to Python, as they are slow to compile.
 """
 
 import math
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from xlpva.models.arrays import Floats
 from xlpva.models.compiler import compiled, inlined
 from xlpva.models.curves import Formula, with_formula
 from xlpva.models.elementwise import decay, larger, smaller
-from xlpva.models.extinction.population import MOST_RULE_POINTS, OLDEST_AGE, Population
+from xlpva.models.extinction.population import MOST_RULE_POINTS, OLDEST_AGE
+from xlpva.models.extinction.rules import Rules
 
 BLOCK_RUNS = 128
 START_UP_YEARS = OLDEST_AGE
 # Depensation spares 95% of recruits just below its threshold.
 _DEPENSATION_STEEPNESS = -math.log(0.05)
+_FLOATS_IN_CACHE_LINE = 8
 
 # Offsets in the state array. The first two have a row for the fish due back in each coming year.
-_ROW = BLOCK_RUNS
+# Rows are padded, because a processor is slow to tell apart addresses a multiple of 4 KB apart.
+_ROW = BLOCK_RUNS + _FLOATS_IN_CACHE_LINE
 _NATURAL, _HATCHERY = 0, (OLDEST_AGE + 1) * _ROW
-_GAIN, _SPAWNERS, _HATCHERY_SHARE = (2 * _HATCHERY + row * _ROW for row in range(3))
-_STATE_SIZE = _HATCHERY_SHARE + _ROW
+_GAIN, _SPAWNERS, _SPARED, _HATCHERY_SHARE, _SPELL, _LOWEST, _STATE_SIZE = (
+    2 * _HATCHERY + row * _ROW for row in range(7)
+)
+_NO_PATHS = np.empty((0, 0, 0), np.float32)
 
 
-class Rules(NamedTuple):
-    curve: int
-    a: float
-    b: float
-    age_shares: tuple[float, ...]
-    escaping: float
-    trend: float
-    first_spawners: float
-    depensation_threshold: float
-    failure_threshold: float
-    most_fish: float
-    hatchery_spawners: float
-    rule_runs: tuple[float, ...]
-    rule_rates: tuple[float, ...]
-    has_rule: bool
-
-
-def rules_of(population: Population) -> Rules:
-    """A population, restated in the fixed types that the compiled code takes."""
-    a, b = map(float, population.curve_parameters)
-    shares = (*map(float, population.age_shares), *[0.0] * OLDEST_AGE)[:OLDEST_AGE]
-    rule = [(float(run), float(rate)) for run, rate in population.harvest_rule or [(0, 0)]]
-    runs, rates = zip(*(rule + rule[-1:] * MOST_RULE_POINTS)[:MOST_RULE_POINTS], strict=True)
-    return Rules(
-        curve=int(population.curve),
-        a=a,
-        b=b,
-        age_shares=shares,
-        escaping=1.0 - population.fishing_rate,
-        trend=float(population.trend),
-        first_spawners=float(population.first_spawners),
-        depensation_threshold=float(population.depensation_threshold),
-        failure_threshold=float(population.failure_threshold),
-        most_fish=float(population.ceiling * population.equilibrium),
-        hatchery_spawners=float(population.hatchery_spawners),
-        rule_runs=runs,
-        rule_rates=rates,
-        has_rule=any(rates),
-    )
-
-
-@compiled
 def lowest_spells(
-    rules: Rules, errors: Floats, improvements: Floats, length: int, by_mean: bool
+    rules: Rules, errors: Floats, improvements: Floats, length: int, by_mean: bool, floor: float
 ) -> Floats:
     """Each run's worst spell of `length` years, judged by its mean spawners or by its best year.
 
     `errors` is (blocks, years, runs). `improvements` and the result, in fish, are (blocks, runs).
+    A block stops once all its runs have a spell below `floor`, so theirs may not be the worst.
     """
-    lowest = np.full((len(errors), BLOCK_RUNS), np.inf)
-    spawners = np.empty((errors.shape[1] - START_UP_YEARS, BLOCK_RUNS))
-    spells = np.empty((len(spawners) - length + 1, BLOCK_RUNS))
-    # As one long row, a year later is a fixed step further on.
-    in_a_row = spells.reshape(-1)
-    for block in range(len(errors)):
-        _project(rules, errors[block], improvements[block], spawners)
-        for year in range(length):
-            later = spawners[year:].reshape(-1)
-            for place in range(len(in_a_row)):
-                so_far = in_a_row[place] if year else 0.0
-                in_a_row[place] = so_far + later[place] if by_mean else larger(so_far, later[place])
-        for year in range(len(spells)):
-            for run in range(BLOCK_RUNS):
-                lowest[block, run] = smaller(lowest[block, run], spells[year, run])
-    return lowest / length if by_mean else lowest
+    lowest, spell = np.empty(improvements.shape), (length, by_mean, float(floor))
+    _simulate(rules, errors, improvements, *spell, *_workspace(errors), _NO_PATHS, lowest)
+    return lowest
 
 
-@compiled
 def spawner_paths(rules: Rules, errors: Floats, improvements: Floats) -> tuple[Any, Floats]:
     """Spawners by year and run, in single precision, which sorts faster. Also each run's sum over
     years of their hatchery share."""
-    spawners = np.empty((errors.shape[1] - START_UP_YEARS, BLOCK_RUNS))
-    paths = np.empty((len(spawners), len(errors), BLOCK_RUNS), np.float32)
-    shares = np.empty(len(errors) * BLOCK_RUNS)
-    for block in range(len(errors)):
-        state = _project(rules, errors[block], improvements[block], spawners)
-        for run in range(BLOCK_RUNS):
-            shares[block * BLOCK_RUNS + run] = state[_HATCHERY_SHARE + run]
-        for year in range(len(spawners)):
-            for run in range(BLOCK_RUNS):
-                paths[year, block, run] = spawners[year, run]
-    return paths.reshape(len(spawners), -1), shares
+    paths = np.empty((errors.shape[1] - START_UP_YEARS, *improvements.shape), np.float32)
+    shares, no_spell = np.empty(improvements.shape), (0, False, 0.0)
+    _simulate(rules, errors, improvements, *no_spell, *_workspace(errors), paths, shares)
+    return paths.reshape(len(paths), -1), shares.ravel()
+
+
+def _workspace(errors: Floats) -> tuple[Floats, Floats]:
+    """A block's state and its spawners by year. Each row starts on a line of the cache."""
+    size = _STATE_SIZE + (errors.shape[1] - START_UP_YEARS) * _ROW
+    memory = np.empty(size + _FLOATS_IN_CACHE_LINE)
+    memory = memory[-memory.ctypes.data // memory.itemsize % _FLOATS_IN_CACHE_LINE :]
+    return memory[:_STATE_SIZE], memory[_STATE_SIZE:size].reshape(-1, _ROW)
 
 
 @compiled
-def _project(rules: Rules, errors: Floats, improvements: Floats, spawners: Floats) -> Floats:
-    """Fill `spawners`, by year and run, for one block. Returns the last state."""
-    state, growth = np.zeros(_STATE_SIZE), 1.0
-    for run in range(BLOCK_RUNS):
-        state[_GAIN + run], state[_SPAWNERS + run] = 1.0, rules.first_spawners
-    for year in range(len(errors)):
-        if year == START_UP_YEARS - 1:
+def _simulate(
+    rules: Rules,
+    errors: Floats,
+    improvements: Floats,
+    length: int,
+    by_mean: bool,
+    floor: float,
+    state: Floats,
+    spawners: Floats,
+    paths: NDArray[np.float32],
+    by_run: Floats,
+) -> None:
+    """The work of `lowest_spells`, or of `spawner_paths` if `length` is 0. Compiled apart, each
+    would have its own copy of the model to compile."""
+    divisor = length if by_mean else 1
+    for block in range(len(errors)):
+        own_errors, growth, failed = errors[block], 1.0, 0
+        for place in range(_STATE_SIZE):
+            state[place] = 0.0
+        for run in range(BLOCK_RUNS):
+            state[_GAIN + run], state[_SPAWNERS + run] = 1.0, rules.first_spawners
+            state[_LOWEST + run] = math.inf
+        for year in range(len(own_errors)):
+            if year == START_UP_YEARS - 1:
+                for run in range(BLOCK_RUNS):
+                    state[_GAIN + run] += improvements[block, run]
+            if year >= START_UP_YEARS:
+                growth *= 1 + rules.trend
+                _spawn(rules, state, spawners, year - START_UP_YEARS)
+            if 0 < length <= year + 1 - START_UP_YEARS:
+                _judge_spell(state, spawners, year - START_UP_YEARS, length, by_mean)
+                while failed < BLOCK_RUNS and state[_LOWEST + failed] / divisor < floor:
+                    failed += 1
+                if failed == BLOCK_RUNS:
+                    break
+            if rules.hatchery_spawners > 0:
+                _release(rules, state, own_errors, year)
+            _depensate(rules, state)
+            with_formula(rules.curve, _recruit, (rules, state, own_errors, year, growth))
+        for run in range(BLOCK_RUNS):
+            lowest = state[_LOWEST + run] / divisor
+            by_run[block, run] = lowest if length else state[_HATCHERY_SHARE + run]
+        for year in range(len(paths)):
             for run in range(BLOCK_RUNS):
-                state[_GAIN + run] += improvements[run]
-        if year >= START_UP_YEARS:
-            growth *= 1 + rules.trend
-            _spawn(rules, state, spawners, year - START_UP_YEARS)
-        if rules.hatchery_spawners > 0:
-            _release(rules, state, errors, year)
-        with_formula(rules.curve, _recruit, (rules, state, errors, year, growth))
-    return state
+                paths[year, block, run] = spawners[year, run]
+
+
+@inlined
+def _judge_spell(state: Floats, spawners: Floats, last: int, length: int, by_mean: bool) -> None:
+    for later in range(length):
+        for run in range(BLOCK_RUNS):
+            so_far = state[_SPELL + run] if later else 0.0
+            fish = spawners[last + 1 - length + later, run]
+            state[_SPELL + run] = so_far + fish if by_mean else larger(so_far, fish)
+    for run in range(BLOCK_RUNS):
+        state[_LOWEST + run] = smaller(state[_LOWEST + run], state[_SPELL + run])
 
 
 @inlined
@@ -155,17 +148,29 @@ def _release(rules: Rules, state: Floats, errors: Floats, year: int) -> None:
 
 
 @inlined
+def _depensate(rules: Rules, state: Floats) -> None:
+    """Find the share of recruits spared. Its exponential is skipped if no run needs it."""
+    threshold, needed = rules.depensation_threshold, False
+    for run in range(BLOCK_RUNS):
+        parents = state[_SPAWNERS + run]
+        fails = parents < rules.failure_threshold
+        state[_SPARED + run] = 0.0 if fails else 1.0
+        needed |= (parents < threshold) & (not fails)
+    if needed:
+        steepness = _DEPENSATION_STEEPNESS / threshold
+        for run in range(BLOCK_RUNS):
+            parents = state[_SPAWNERS + run]
+            spared = 1 - decay(steepness * parents)
+            state[_SPARED + run] *= spared if parents < threshold else 1.0
+
+
+@inlined
 def _recruit(
     formula: Formula, rules: Rules, state: Floats, errors: Floats, year: int, growth: float
 ) -> None:
-    threshold = rules.depensation_threshold
-    steepness = _DEPENSATION_STEEPNESS / threshold if threshold > 0 else 0.0
     for run in range(BLOCK_RUNS):
-        parents = state[_SPAWNERS + run]
-        expected = formula(parents, rules.a, rules.b)
-        spared = 1 - decay(steepness * parents) if parents < threshold else 1.0
-        spared = 0.0 if parents < rules.failure_threshold else spared
-        brood = smaller(expected * errors[year, run], rules.most_fish) * spared
+        expected = formula(state[_SPAWNERS + run], rules.a, rules.b)
+        brood = smaller(expected * errors[year, run], rules.most_fish) * state[_SPARED + run]
         _queue(state, _NATURAL + run, rules.age_shares, brood * growth * state[_GAIN + run])
 
 

@@ -8,8 +8,9 @@ from numpy.typing import ArrayLike
 
 from xlpva.models.arrays import Floats, Integers
 from xlpva.models.extinction.futures import Batch, Futures
-from xlpva.models.extinction.kernel import BLOCK_RUNS, lowest_spells, rules_of, spawner_paths
+from xlpva.models.extinction.kernel import BLOCK_RUNS, lowest_spells, spawner_paths
 from xlpva.models.extinction.population import Population
+from xlpva.models.extinction.rules import rules_of
 
 IMPROVEMENTS = np.arange(-19, 201) / 20
 """Those tried: from a loss of 0.95 to a gain of 10, in steps of 0.05."""
@@ -27,7 +28,7 @@ def lowest_generations(
     """
     by_run = _by_run(population, batch, improvements)
     rules, length = rules_of(population), population.generation_years
-    return lowest_spells(rules, batch.errors, by_run, length, by_mean).ravel()[: batch.runs]
+    return lowest_spells(rules, batch.errors, by_run, length, by_mean, 0.0).ravel()[: batch.runs]
 
 
 def _by_run(population: Population, batch: Batch, improvements: ArrayLike) -> Floats:
