@@ -1,18 +1,19 @@
 """The compiled simulator.
 
-Runs are the inner loop, which the compiler vectorises. As in the RER's kernel, all state sits in
-one array at fixed offsets and age shares are a tuple, so that each step of a year is one
-unbranched loop. Array expressions and reshaping are left to Python, as they are slow to compile.
+Runs are the inner loop, which the compiler vectorises. As in the RER's kernel, state sits in one
+array at fixed offsets and age shares are a tuple, so that each step of a year is a short unbranched
+loop. Making and reshaping arrays is left to Python, as both are slow to compile.
 """
 
 import math
+from functools import partial
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from xlpva.models.arrays import Floats
-from xlpva.models.compiler import compiled, inlined
+from xlpva.models.compiler import OPTIONS, _cached, inlined
 from xlpva.models.curves import Formula, with_formula
 from xlpva.models.elementwise import decay, larger, smaller
 from xlpva.models.extinction.population import MOST_RULE_POINTS, OLDEST_AGE
@@ -24,12 +25,11 @@ START_UP_YEARS = OLDEST_AGE
 _DEPENSATION_STEEPNESS = -math.log(0.05)
 _FLOATS_IN_CACHE_LINE = 8
 
-# Offsets in the state array. The first two have a row for the fish due back in each coming year.
 # Rows are padded, because a processor is slow to tell apart addresses a multiple of 4 KB apart.
 _ROW = BLOCK_RUNS + _FLOATS_IN_CACHE_LINE
-_NATURAL, _HATCHERY = 0, (OLDEST_AGE + 1) * _ROW
-_GAIN, _SPAWNERS, _SPARED, _HATCHERY_SHARE, _SPELL, _LOWEST, _STATE_SIZE = (
-    2 * _HATCHERY + row * _ROW for row in range(7)
+# Offsets in the state array.
+_NATURAL, _HATCHERY, _GAIN, _SPAWNERS, _SPARED, _HATCHERY_SHARE, _SPELL, _LOWEST, _STATE_SIZE = (
+    row * _ROW for row in range(9)
 )
 _NO_PATHS = np.empty((0, 0, 0), np.float32)
 
@@ -40,6 +40,7 @@ def lowest_spells(
     """Each run's worst spell of `length` years, judged by its mean spawners or by its best year.
 
     `errors` is (blocks, years, runs). `improvements` and the result, in fish, are (blocks, runs).
+    One block of errors may serve many blocks of improvements.
     A block stops once all its runs have a spell below `floor`, so theirs may not be the worst.
     """
     lowest, spell = np.empty(improvements.shape), (length, by_mean, float(floor))
@@ -56,15 +57,17 @@ def spawner_paths(rules: Rules, errors: Floats, improvements: Floats) -> tuple[A
     return paths.reshape(len(paths), -1), shares.ravel()
 
 
-def _workspace(errors: Floats) -> tuple[Floats, Floats]:
-    """A block's state and its spawners by year. Each row starts on a line of the cache."""
-    size = _STATE_SIZE + (errors.shape[1] - START_UP_YEARS) * _ROW
+def _workspace(errors: Floats) -> tuple[Floats, Floats, Floats]:
+    """A block's state, and its spawners and broods by year. Each row starts a line of the cache."""
+    size = _STATE_SIZE + 2 * errors.shape[1] * _ROW
     memory = np.empty(size + _FLOATS_IN_CACHE_LINE)
     memory = memory[-memory.ctypes.data // memory.itemsize % _FLOATS_IN_CACHE_LINE :]
-    return memory[:_STATE_SIZE], memory[_STATE_SIZE:size].reshape(-1, _ROW)
+    by_year = memory[_STATE_SIZE:size].reshape(2, -1, _ROW)
+    return memory[:_STATE_SIZE], by_year[0], by_year[1]
 
 
-@compiled
+# Counting references to arrays would slow every year, and this makes no arrays.
+@partial(_cached, options=OPTIONS | {"_nrt": False})
 def _simulate(
     rules: Rules,
     errors: Floats,
@@ -74,42 +77,50 @@ def _simulate(
     floor: float,
     state: Floats,
     spawners: Floats,
+    broods: Floats,
     paths: NDArray[np.float32],
     by_run: Floats,
 ) -> None:
     """The work of `lowest_spells`, or of `spawner_paths` if `length` is 0. Compiled apart, each
     would have its own copy of the model to compile."""
     divisor = length if by_mean else 1
-    for block in range(len(errors)):
-        own_errors, growth, failed = errors[block], 1.0, 0
-        for place in range(_STATE_SIZE):
-            state[place] = 0.0
-        for run in range(BLOCK_RUNS):
-            state[_GAIN + run], state[_SPAWNERS + run] = 1.0, rules.first_spawners
-            state[_LOWEST + run] = math.inf
+    for block in range(len(improvements)):
+        own_errors, growth, failed = errors[block % len(errors)], 1.0, 0
+        _start(rules, state, improvements, block)
         for year in range(len(own_errors)):
-            if year == START_UP_YEARS - 1:
-                for run in range(BLOCK_RUNS):
-                    state[_GAIN + run] += improvements[block, run]
             if year >= START_UP_YEARS:
                 growth *= 1 + rules.trend
-                _spawn(rules, state, spawners, year - START_UP_YEARS)
+                _spawn(rules, state, spawners, broods, own_errors, year)
             if 0 < length <= year + 1 - START_UP_YEARS:
-                _judge_spell(state, spawners, year - START_UP_YEARS, length, by_mean)
+                _judge_spell(state, spawners, year, length, by_mean)
                 while failed < BLOCK_RUNS and state[_LOWEST + failed] / divisor < floor:
                     failed += 1
                 if failed == BLOCK_RUNS:
                     break
-            if rules.hatchery_spawners > 0:
-                _release(rules, state, own_errors, year)
             _depensate(rules, state)
-            with_formula(rules.curve, _recruit, (rules, state, own_errors, year, growth))
+            with_formula(rules.curve, _recruit, (rules, state, broods, own_errors, year, growth))
         for run in range(BLOCK_RUNS):
             lowest = state[_LOWEST + run] / divisor
             by_run[block, run] = lowest if length else state[_HATCHERY_SHARE + run]
-        for year in range(len(paths)):
-            for run in range(BLOCK_RUNS):
-                paths[year, block, run] = spawners[year, run]
+        _keep_paths(paths, spawners, block)
+
+
+@inlined
+def _start(rules: Rules, state: Floats, improvements: Floats, block: int) -> None:
+    for run in range(BLOCK_RUNS):
+        state[_GAIN + run], state[_SPAWNERS + run] = (
+            1 + improvements[block, run],
+            rules.first_spawners,
+        )
+        state[_HATCHERY + run] = state[_HATCHERY_SHARE + run] = 0.0
+        state[_LOWEST + run] = math.inf
+
+
+@inlined
+def _keep_paths(paths: NDArray[np.float32], spawners: Floats, block: int) -> None:
+    for year in range(len(paths)):
+        for run in range(BLOCK_RUNS):
+            paths[year, block, run] = spawners[START_UP_YEARS + year, run]
 
 
 @inlined
@@ -124,7 +135,22 @@ def _judge_spell(state: Floats, spawners: Floats, last: int, length: int, by_mea
 
 
 @inlined
-def _spawn(rules: Rules, state: Floats, spawners: Floats, year: int) -> None:
+def _returning(rules: Rules, broods: Floats, scale: float, year: int, run: int) -> float:
+    fish = 0.0
+    for age in range(OLDEST_AGE, 0, -1):
+        fish += rules.age_shares[age - 1] * (scale * broods[year - age, run])
+    return fish
+
+
+@inlined
+def _spawn(
+    rules: Rules, state: Floats, spawners: Floats, broods: Floats, errors: Floats, year: int
+) -> None:
+    for run in range(BLOCK_RUNS):
+        state[_NATURAL + run] = _returning(rules, broods, 1.0, year, run)
+    if rules.hatchery_spawners > 0:
+        for run in range(BLOCK_RUNS):
+            state[_HATCHERY + run] = _returning(rules, errors, rules.hatchery_spawners, year, run)
     if rules.has_rule:
         runs, rates = rules.rule_runs, rules.rule_rates
         for run in range(BLOCK_RUNS):
@@ -136,15 +162,10 @@ def _spawn(rules: Rules, state: Floats, spawners: Floats, year: int) -> None:
     for run in range(BLOCK_RUNS):
         total = state[_NATURAL + run] * rules.escaping + state[_HATCHERY + run]
         state[_SPAWNERS + run] = spawners[year, run] = smaller(total, rules.most_fish)
-
-
-@inlined
-def _release(rules: Rules, state: Floats, errors: Floats, year: int) -> None:
-    for run in range(BLOCK_RUNS):
-        share = smaller(state[_HATCHERY + run] / state[_SPAWNERS + run], 1.0)
-        state[_HATCHERY_SHARE + run] += share if year >= START_UP_YEARS else 0.0
-        brood = rules.hatchery_spawners * errors[year, run]
-        _queue(state, _HATCHERY + run, rules.age_shares, brood)
+    if rules.hatchery_spawners > 0:
+        for run in range(BLOCK_RUNS):
+            share = state[_HATCHERY + run] / state[_SPAWNERS + run]
+            state[_HATCHERY_SHARE + run] += smaller(share, 1.0)
 
 
 @inlined
@@ -166,16 +187,16 @@ def _depensate(rules: Rules, state: Floats) -> None:
 
 @inlined
 def _recruit(
-    formula: Formula, rules: Rules, state: Floats, errors: Floats, year: int, growth: float
+    formula: Formula,
+    rules: Rules,
+    state: Floats,
+    broods: Floats,
+    errors: Floats,
+    year: int,
+    growth: float,
 ) -> None:
     for run in range(BLOCK_RUNS):
         expected = formula(state[_SPAWNERS + run], rules.a, rules.b)
         brood = smaller(expected * errors[year, run], rules.most_fish) * state[_SPARED + run]
-        _queue(state, _NATURAL + run, rules.age_shares, brood * growth * state[_GAIN + run])
-
-
-@inlined
-def _queue(state: Floats, place: int, age_shares: tuple[float, ...], brood: float) -> None:
-    """Bring every coming year's return a year closer, and add this brood to each."""
-    for age in range(OLDEST_AGE):
-        state[place + age * _ROW] = state[place + (age + 1) * _ROW] + age_shares[age] * brood
+        gain = state[_GAIN + run] if year >= START_UP_YEARS - 1 else 1.0
+        broods[year, run] = brood * growth * gain
