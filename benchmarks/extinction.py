@@ -1,7 +1,11 @@
 """The 100-year simulator (10,000 runs) against the same model as a plain numba loop.
 
-Both are given their random draws. The last column is a whole search for the improvements, with
-its draws, against the plain loop bisecting for each of the three targets.
+Both are given their random draws. The last columns are the recovery analysis's whole search, with
+its draws: the three targets, the chart's risks and the check for a rising risk. Its rival is the
+plain loop bisecting for the three targets alone, which is not safe under a Ricker curve.
+
+The Ricker search's time depends on the population, so a coho's is timed too. Its risk never falls
+to a target, and rises again with large improvements.
 """
 
 import math
@@ -12,13 +16,14 @@ import numba
 import numpy as np
 
 from benchmarks.timing import seconds
-from xlpva.analyses.recovery.results import TARGETS
+from xlpva.analyses.recovery.improvements import TARGETS, search_improvements
 from xlpva.models.arrays import Floats
 from xlpva.models.curves import Curve
 from xlpva.models.extinction.futures import Futures
+from xlpva.models.extinction.improvement import IMPROVEMENTS
 from xlpva.models.extinction.kernel import START_UP_YEARS
 from xlpva.models.extinction.population import Population
-from xlpva.models.extinction.risk import IMPROVEMENTS, risk_by_improvement, risks_below
+from xlpva.models.extinction.risk import risks_below
 from xlpva.models.extinction.rules import Rules, rules_of
 
 CRT = 150.0
@@ -34,10 +39,15 @@ CHINOOK = Population(
     depensation_threshold=CRT,
     failure_threshold=50,
 )
+POPULATIONS = {curve.name.lower(): replace(CHINOOK, curve=curve) for curve in Curve} | {
+    "ricker, coho": replace(
+        CHINOOK, curve=Curve.RICKER, age_shares=(0, 0.05, 0.95), generation_years=3
+    )
+}
 FUTURES = Futures(variance=0.9, autocorrelation=0.4, years=100, runs=10_000, seed=1)
 
 
-@numba.njit
+@numba.njit  # type: ignore[untyped-decorator]
 def plain_risk(rules: Rules, errors: Floats, improvement: float, generation: int) -> float:
     """`errors` are by run and year. It has no hatchery fish and no trend."""
     failures, spawners, broods = 0, np.empty(errors.shape[1]), np.empty(errors.shape[1])
@@ -62,7 +72,7 @@ def plain_risk(rules: Rules, errors: Floats, improvement: float, generation: int
     return failures / len(errors)
 
 
-@numba.njit
+@numba.njit  # type: ignore[untyped-decorator]
 def _plain_brood(rules: Rules, fish: float, error: float) -> float:
     if fish < rules.failure_threshold:
         return 0.0
@@ -78,37 +88,36 @@ def _plain_brood(rules: Rules, fish: float, error: float) -> float:
     return brood
 
 
-def plain_search(rules: Rules, errors: Floats) -> None:
+def plain_search(rules: Rules, errors: Floats, generation: int) -> None:
     for allowed in TARGETS.values():
         low, high = 0, len(IMPROVEMENTS)
         while low < high:
             middle = (low + high) // 2
-            fails = plain_risk(rules, errors, IMPROVEMENTS[middle], 4) > allowed
+            fails = plain_risk(rules, errors, IMPROVEMENTS[middle], generation) > allowed
             low, high = (middle + 1, high) if fails else (low, middle)
 
 
 def search(population: Population) -> None:
-    risk_by_improvement(population, CRT, replace(FUTURES))
+    search_improvements([population], CRT, replace(FUTURES))
 
 
 def main() -> None:
     errors = np.concatenate(FUTURES.first.errors.swapaxes(1, 2))[: FUTURES.runs].copy()
     print("Curve          ns a year  plain loop  times faster  search, ms  times faster")
-    for curve in Curve:
-        population = replace(CHINOOK, curve=curve)
-        rules = rules_of(population)
+    for name, population in POPULATIONS.items():
+        rules, generation = rules_of(population), population.generation_years
         rivals = {
-            "plain": partial(plain_risk, rules, errors, 0.0, 4),
+            "plain": partial(plain_risk, rules, errors, 0.0, generation),
             "ours": partial(risks_below, population, [CRT], FUTURES),
-            "plain search": partial(plain_search, rules, errors),
+            "plain search": partial(plain_search, rules, errors, generation),
             "search": partial(search, population),
         }
         if rivals["plain"]() != rivals["ours"]():
             raise SystemExit("The two simulators disagree.")
-        time = seconds(rivals, rounds=11)
+        time = seconds(rivals, rounds=7)
         nanoseconds = 1e9 / (FUTURES.runs * FUTURES.years)
         print(
-            f"{curve.name.lower():14}{time['ours'] * nanoseconds:10.1f}"
+            f"{name:14}{time['ours'] * nanoseconds:10.1f}"
             f"{time['plain'] * nanoseconds:12.1f}{time['plain'] / time['ours']:14.1f}"
             f"{time['search'] * 1000:12.0f}{time['plain search'] / time['search']:14.1f}"
         )

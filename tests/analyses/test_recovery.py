@@ -1,5 +1,7 @@
 """The recovery analysis, against the plan's tables and from awkward input."""
 
+from dataclasses import replace
+
 import openpyxl
 import pytest
 
@@ -10,8 +12,14 @@ from validation.folders import TULE, Folder
 from validation.published import recovery as plan
 from validation.published.comparison import judged, missed_rows, misses
 from validation.published.sources import read
+from xlpva.analyses.recovery.improvements import search_improvements
 from xlpva.analyses.recovery.results import category_of
 from xlpva.analyses.recovery.settings import SWEEPABLE
+from xlpva.models.curves import Curve
+from xlpva.models.extinction.futures import Futures
+from xlpva.models.extinction.improvement import IMPROVEMENTS, UNIMPROVED
+from xlpva.models.extinction.population import Population
+from xlpva.models.extinction.risk import risks_below
 
 # The plan's printed inputs do not give its results for these.
 NOT_REPRODUCED = [
@@ -127,6 +135,33 @@ def test_current_fishing_is_listing_fishing_at_that_rate(some):
     current = run(some)["current_improvements"].iloc[1]
     some.set("populations", 3, "reference_fishing_rate", 0.25)
     assert run(some)["improvements"].iloc[1].equals(current)
+
+
+@pytest.mark.parametrize(("productivity", "rises"), [(1.6, False), (5, True)])
+def test_a_ricker_chart_and_warning_are_those_of_trying_every_step(productivity, rises):
+    errors = {"variance": 0.5, "autocorrelation": 0.3}
+    population = Population(
+        curve=Curve.RICKER,
+        equilibrium=2000,
+        productivity=productivity,
+        age_shares=(0, 0.05, 0.95),
+        generation_years=3,
+        **errors,
+    )
+    futures = Futures(years=100, runs=600, seed=0, **errors)
+    fished = [replace(population, fishing_rate=rate) for rate in (0.6, 0.5)]
+    for each, found in zip(fished, search_improvements(fished, 150, futures), strict=True):
+        gains = IMPROVEMENTS[UNIMPROVED:]
+        risks = {c: risks_below(replace(each, improvement=c), [150], futures)[0] for c in gains}
+        assert found.crt_risks.tolist() == [risks[c] for c in found.charted]
+        assert (risks[10] > min(risks.values()) + 0.01) == rises
+        assert found.risk_rises_past == (min(risks, key=risks.get) if rises else None)
+
+
+def test_a_risk_that_rises_with_improvement_is_warned_of(some):
+    assert "rises again" not in " ".join(run(some, "Sandy")["notes"].text)
+    some.set("populations", 3, "curve", "ricker")
+    assert "rises again past an improvement of" in " ".join(run(some, "Sandy")["notes"].text)
 
 
 HATCHERY = {"hatchery_releases": 1e5, "hatchery_survival": 0.01, "hatchery_straying": 0.1}

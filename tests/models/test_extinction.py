@@ -9,19 +9,12 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy.stats import norm
 
-from validation.reference.reference_century import one_run, spells
+from validation.reference.reference_century import least_improvement, one_run, spells
 from xlpva.models.curves import Curve
 from xlpva.models.extinction.futures import BATCH_RUNS, Futures
+from xlpva.models.extinction.improvement import IMPROVEMENTS, UNIMPROVED, ImprovementSearch
 from xlpva.models.extinction.population import Population
-from xlpva.models.extinction.risk import (
-    IMPROVEMENTS,
-    UNIMPROVED,
-    least_improvement,
-    lowest_generations,
-    paths_of,
-    risk_by_improvement,
-    risks_below,
-)
+from xlpva.models.extinction.risk import lowest_generations, paths_of, risks_below
 from xlpva.models.extinction.viability import Dynamics, viability_curve
 
 AGES = (0, 0.06, 0.42, 0.46, 0.06)
@@ -122,26 +115,90 @@ def test_errors_have_their_variance_and_autocorrelation_from_the_first_year():
     assert found == pytest.approx((0, 0.9, 0.4), abs=0.04)
 
 
+def risks_at_every_step(population, threshold, futures):
+    failures = np.zeros(len(IMPROVEMENTS))
+    for batch in futures:
+        lowest = (lowest_generations(population, batch, each) for each in IMPROVEMENTS)
+        failures += [(each < threshold).sum() for each in lowest]
+    return failures / futures.runs
+
+
+def assert_the_search_is_exact(population, threshold, futures):
+    """Returns the risk at every step."""
+    risks = risks_at_every_step(population, threshold, futures)
+    safest = UNIMPROVED + risks[UNIMPROVED:].argmin()
+    assert ImprovementSearch(population, threshold, futures).safest_step() == safest
+    search = ImprovementSearch(population, threshold, futures)
+    # Some targets are met exactly, and one is missed by the least that it can be.
+    edges = risks[UNIMPROVED], risks[60], risks[safest], np.nextafter(risks[safest], -1)
+    for allowed in (0.25, 0.05, 0.01, *edges, 1):
+        assert search.least_improvement(allowed) == least_improvement(risks, allowed)
+    # Counts that were left unfinished must be taken up where they stopped.
+    assert search.risks([90, 3, 90]).tolist() == risks[[90, 3, 90]].tolist()
+    assert search.safest_step() == safest
+    assert search.risks(range(len(risks))).tolist() == risks.tolist()
+    return risks
+
+
 @pytest.mark.parametrize("curve", Curve)
 def test_the_search_finds_what_trying_every_improvement_does(curve):
     changes = {"depensation_threshold": 200, "failure_threshold": 50, "hatchery_spawners": 10}
     population = replace(CHINOOK, curve=curve, **changes)
-    futures = futures_of(population, runs=300)
-    each = [
-        risks_below(replace(population, improvement=c), [200], futures)[0] for c in IMPROVEMENTS
-    ]
-    assert risk_by_improvement(population, 200, futures).tolist() == each
-    assert len(set(each)) > 20
+    risks = assert_the_search_is_exact(population, 200, futures_of(population, runs=300))
+    assert len(set(risks)) > 20
 
 
-def test_the_least_improvement():
-    falling = np.linspace(1, 0.02, len(IMPROVEMENTS))
-    assert least_improvement(falling, falling[UNIMPROVED + 3]) == 0.15
-    assert least_improvement(falling, falling[UNIMPROVED - 2]) == -0.1
-    assert least_improvement(falling, 0.01) is None
-    # A loss that would pass, as it can under a Ricker curve, is no way to a target.
-    falling[0] = 0
-    assert least_improvement(falling, falling[UNIMPROVED + 3]) == 0.15
+def random_ricker(seed):
+    """With few ages and much improvement, many of these are chaotic."""
+    random = np.random.default_rng(seed)
+    shares = random.dirichlet(np.full(random.integers(1, 8), 0.3))
+    return Population(
+        curve=Curve.RICKER,
+        equilibrium=random.uniform(300, 5000),
+        productivity=np.exp(random.uniform(-0.2, 3.4)),
+        variance=random.choice([0, 0.02, 0.3, 1]),
+        autocorrelation=random.uniform(-0.5, 0.8),
+        age_shares=tuple(shares),
+        generation_years=int(random.integers(1, 7)),
+        fishing_rate=random.uniform(0, 0.8),
+        improvement=random.choice([0, 0.3]),
+        trend=random.choice([0, -0.01, 0.01]),
+        depensation_threshold=random.choice([0, 150]),
+        failure_threshold=random.choice([0, 50]),
+        hatchery_spawners=random.choice([0, 0, 30]),
+    )
+
+
+def test_the_search_is_exact_for_ricker_populations_whose_risk_falls_and_rises():
+    turns = []
+    for seed in range(24):
+        population = random_ricker(seed)
+        futures = futures_of(population, runs=(1, 640, 700)[seed % 3], seed=seed)
+        changes = np.diff(assert_the_search_is_exact(population, 150, futures))
+        turns.append(np.count_nonzero(np.diff(np.sign(changes[changes != 0]))))
+    assert sum(each > 10 for each in turns) >= 5
+
+
+def test_the_search_is_exact_where_a_last_digit_changes_a_runs_fate():
+    changes = {"productivity": 20, "variance": 1e-4, "age_shares": (1,), "generation_years": 1}
+    population = replace(CHINOOK, curve=Curve.RICKER, fishing_rate=0, **changes)
+    futures = futures_of(population, runs=700, years=300)
+    ends = (paths_of(population, futures, each).spawners[-1] for each in (0, 1e-15))
+    assert np.abs(np.subtract(*ends)).max() > 1000
+    assert_the_search_is_exact(population, 21, futures)
+
+
+def test_the_search_counts_every_batch():
+    population = replace(CHINOOK, curve=Curve.RICKER, age_shares=(0, 1), generation_years=2)
+    assert_the_search_is_exact(population, 200, futures_of(population, BATCH_RUNS + 200, years=10))
+
+
+def test_a_loss_that_would_pass_is_no_way_to_a_target():
+    changes = {"productivity": 30, "age_shares": (1,), "generation_years": 1, "fishing_rate": 0}
+    population = replace(STEADY, curve=Curve.RICKER, starting_spawners=500, **changes)
+    search = ImprovementSearch(population, 150, futures_of(population, runs=1))
+    assert search.risks([4, UNIMPROVED]).tolist() == [0, 1]
+    assert search.least_improvement(0.05) is None
 
 
 @pytest.mark.parametrize(

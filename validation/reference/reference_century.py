@@ -5,6 +5,7 @@ import math
 import numpy as np
 
 from xlpva.models.curves import Curve
+from xlpva.models.extinction.improvement import IMPROVEMENTS, UNIMPROVED
 
 
 def expected_recruits(population, spawners):
@@ -51,6 +52,14 @@ def one_run(population, errors):
             * (1 + population.improvement if year >= 0 else 1)
         )
     return [each for each, _ in run], [each for _, each in run]
+
+
+def least_improvement(risks, allowed):
+    """From the risk at every one of IMPROVEMENTS. A loss counts only if all smaller ones pass."""
+    failing = np.flatnonzero(risks[: UNIMPROVED + 1] > allowed)
+    first = failing.max(initial=-1) + 1
+    enough = IMPROVEMENTS[first:][risks[first:] <= allowed]
+    return float(enough[0]) if len(enough) else None
 
 
 def spells(spawners, length):

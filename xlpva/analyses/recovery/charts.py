@@ -2,13 +2,11 @@
 
 import numpy as np
 
-from xlpva.analyses.recovery.results import TARGETS, Assessment, Outlook
+from xlpva.analyses.recovery.improvements import TARGETS
+from xlpva.analyses.recovery.results import Assessment, Outlook
 from xlpva.analyses.recovery.settings import SWEEPABLE
-from xlpva.models.extinction.risk import IMPROVEMENTS, UNIMPROVED
 from xlpva.report.plotting import BLUE, INK, ORANGE, fan, plotted, rounded_up
 from xlpva.report.report import FISH, Axis, Chart
-
-_MOST_POINTS = 41
 
 
 def population_charts(assessment: Assessment) -> list[Chart]:
@@ -41,14 +39,10 @@ def _fan(outlook: Outlook, fishing: str, crt: float, top: float) -> Chart:
 
 
 def _improvement(assessment: Assessment) -> Chart:
-    needed = (each.increments["very_low"] for each in assessment.outlooks)
-    right = min(rounded_up(max(1, *(10 if each is None else each for each in needed))), 10)
-    last = np.searchsorted(IMPROVEMENTS, right)
-    steps = np.unique(np.linspace(UNIMPROVED, last, _MOST_POINTS).round().astype(int))
+    charted = assessment.listing.improvements.charted
+    right = float(charted[-1])
     series = [
-        plotted(
-            assessment.fishing_of(each), IMPROVEMENTS[steps], each.crt_risks[steps], "heavy line", n
-        )
+        plotted(assessment.fishing_of(each), charted, each.improvements.crt_risks, "heavy line", n)
         for n, each in enumerate(assessment.outlooks, BLUE)
     ]
     name = ", ".join(f"{risk:.0%}" for risk in TARGETS.values()) + " risk"

@@ -5,19 +5,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from xlpva.analyses.recovery.improvements import TARGETS, Improvements, search_improvements
 from xlpva.analyses.recovery.inputs.case import Case
 from xlpva.models.arrays import Floats
 from xlpva.models.extinction.futures import Futures
-from xlpva.models.extinction.risk import (
-    UNIMPROVED,
-    least_improvement,
-    paths_of,
-    risk_by_improvement,
-    risks_below,
-)
+from xlpva.models.extinction.population import Population
+from xlpva.models.extinction.risk import paths_of, risks_below
 from xlpva.report.plotting import PERCENTILES
 
-TARGETS = {"moderate": 0.25, "low": 0.05, "very_low": 0.01}
 CATEGORIES = {"VL": "very low", "L": "low", "M": "moderate", "H": "high", "VH": "very high"}
 _HIGHEST_RISKS = {"L": TARGETS["low"], "M": TARGETS["moderate"], "H": 0.6, "VH": 1.0}
 
@@ -37,10 +32,7 @@ class Outlook:
 
     fishing_rate: float
     qet_risk: float
-    crt_risks: Floats
-    """At each improvement tried."""
-    increments: dict[str, float | None]
-    """By target. Negative for the loss that it could bear; None if no gain is enough."""
+    improvements: Improvements
     spawners: dict[float, float]
     """The median, at no improvement and at each increment."""
     percentiles: Floats
@@ -51,7 +43,7 @@ class Outlook:
 
     @property
     def crt_risk(self) -> float:
-        return float(self.crt_risks[UNIMPROVED])
+        return float(self.improvements.crt_risks[0])
 
 
 @dataclass(frozen=True)
@@ -79,26 +71,28 @@ def assess(case: Case, futures_for: FuturesFor) -> Assessment:
         futures = futures_for(population.variance, population.autocorrelation)
         return risks_below(population, case.thresholds(**changes), futures)
 
-    listing = _outlook(case, case.inputs["fishing_rate"], futures_for)
-    current = listing if case.current_rate == listing.fishing_rate else None
-    if case.current_rate is not None and current is None:
-        current = _outlook(case, case.current_rate, futures_for)
+    rates = [case.inputs["fishing_rate"]]
+    if case.current_rate is not None and case.current_rate != rates[0]:
+        rates.append(case.current_rate)
+    populations = [case.population(fishing_rate=rate) for rate in rates]
+    futures = futures_for(populations[0].variance, populations[0].autocorrelation)
+    qet, crt = case.thresholds()
+    searched = zip(populations, search_improvements(populations, crt, futures), strict=True)
+    outlooks = [_outlook(each, improvements, qet, futures) for each, improvements in searched]
+    current = None if case.current_rate is None else outlooks[-1]
     sweep = [(changes, swept(changes)) for changes in case.settings.variants]
-    return Assessment(case, listing, current, sweep)
+    return Assessment(case, outlooks[0], current, sweep)
 
 
-def _outlook(case: Case, rate: float, futures_for: FuturesFor) -> Outlook:
-    population, (qet, crt) = case.population(fishing_rate=rate), case.thresholds()
-    futures = futures_for(population.variance, population.autocorrelation)
-    crt_risks = risk_by_improvement(population, crt, futures)
-    increments = {name: least_improvement(crt_risks, risk) for name, risk in TARGETS.items()}
+def _outlook(
+    population: Population, improvements: Improvements, qet: float, futures: Futures
+) -> Outlook:
     paths = paths_of(population, futures)
-    improved = {each for each in increments.values() if each}
+    improved = {each for each in improvements.increments.values() if each}
     return Outlook(
-        fishing_rate=rate,
+        fishing_rate=population.fishing_rate,
         qet_risk=float(risks_below(population, [qet], futures)[0]),
-        crt_risks=crt_risks,
-        increments=increments,
+        improvements=improvements,
         spawners={0.0: paths.median}
         | {c: paths_of(population, futures, c).median for c in improved},
         percentiles=paths.by_year(np.array(PERCENTILES) / 100),

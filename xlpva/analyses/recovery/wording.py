@@ -6,10 +6,10 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from xlpva.analyses.common.cautions import no_effect, override_not_applied
+from xlpva.analyses.recovery.improvements import TARGETS
 from xlpva.analyses.recovery.inputs.case import Case
-from xlpva.analyses.recovery.results import CATEGORIES, TARGETS, Assessment, category_of
+from xlpva.analyses.recovery.results import CATEGORIES, Assessment, category_of
 from xlpva.cautions import Caution, Gravity
-from xlpva.models.extinction.risk import IMPROVEMENTS, UNIMPROVED
 from xlpva.models.rer import STANDARD_ERRORS
 from xlpva.phrases import counted
 from xlpva.report.briefing import Briefing, Row, exhibits, percent, rows_in
@@ -82,12 +82,11 @@ def result_cautions(assessment: Assessment) -> Iterator[Caution]:
                 "Chance could move the risk into the next category",
                 Gravity.QUALIFIES_RESULT,
             )
-        least = UNIMPROVED + int(outlook.crt_risks[UNIMPROVED:].argmin())
-        if outlook.crt_risks[-1] > outlook.crt_risks[least] + 0.01:
+        if (safest := outlook.improvements.risk_rises_past) is not None:
             yield Caution(
                 "more improvement raises risk",
                 f"{fishing}: its risk rises again past an improvement of "
-                f"{IMPROVEMENTS[least]:.0%}, as crowding cuts recruits under a Ricker curve.",
+                f"{safest:.0%}, as crowding cuts recruits under a Ricker curve.",
             )
 
 

@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from xlpva.models.arrays import Floats
+from xlpva.models.arrays import Floats, Integers
 from xlpva.models.extinction.kernel import BLOCK_RUNS, START_UP_YEARS
 from xlpva.models.parallel import block_generator
 from xlpva.models.variation import Lognormal
@@ -20,6 +20,17 @@ class Batch:
     errors: Floats
     """Multipliers of recruits: by block, year and run. Start-up years come first."""
     runs: int
+
+    def in_order(self, order: Integers) -> "Batch":
+        """The same runs, rearranged. `order` lists each run once."""
+        blocks, years, _ = self.errors.shape
+        padded = np.append(order, np.arange(self.runs, blocks * BLOCK_RUNS))
+        block, run = np.divmod(padded.reshape(blocks, BLOCK_RUNS), BLOCK_RUNS)
+        places, errors = block * years * BLOCK_RUNS + run, np.empty_like(self.errors)
+        # A year at a time, so that what is gathered from stays in the cache.
+        for year in range(years):
+            errors[:, year] = self.errors.take(places + year * BLOCK_RUNS)
+        return Batch(errors, self.runs)
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -1,4 +1,4 @@
-"""The risk of falling below a threshold, and the improvement that brings it down."""
+"""The risk of falling below a threshold, and the spawners through the years."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -6,16 +6,11 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from xlpva.models.arrays import Floats, Integers
+from xlpva.models.arrays import Floats
 from xlpva.models.extinction.futures import Batch, Futures
 from xlpva.models.extinction.kernel import BLOCK_RUNS, lowest_spells, spawner_paths
 from xlpva.models.extinction.population import Population
 from xlpva.models.extinction.rules import rules_of
-
-IMPROVEMENTS = np.arange(-19, 201) / 20
-"""Those tried: from a loss of 0.95 to a gain of 10, in steps of 0.05."""
-UNIMPROVED = 19
-"""The place of 0 among them."""
 
 
 def lowest_generations(
@@ -43,38 +38,6 @@ def risks_below(population: Population, thresholds: Sequence[float], futures: Fu
     for batch in futures:
         failures += (lowest_generations(population, batch)[:, None] < thresholds).sum(axis=0)
     return failures / futures.runs
-
-
-def risk_by_improvement(population: Population, threshold: float, futures: Futures) -> Floats:
-    """The risk of a generation below `threshold` at each of IMPROVEMENTS, on the same years."""
-    failures = np.zeros(len(IMPROVEMENTS))
-    for batch in futures:
-        if population.curve.form.overcompensates:
-            # More recruits can crowd such a population into a crash, so every step is tried.
-            lowest = (lowest_generations(population, batch, each) for each in IMPROVEMENTS)
-            failures += [(each < threshold).sum() for each in lowest]
-        else:
-            steps = _first_safe_steps(population, threshold, batch)
-            failures += batch.runs - np.bincount(steps, minlength=len(failures) + 1).cumsum()[:-1]
-    return failures / futures.runs
-
-
-def _first_safe_steps(population: Population, threshold: float, batch: Batch) -> Integers:
-    """More recruits never harm a run, so each bisects for its own: 8 passes serve all steps."""
-    low, high = np.zeros(batch.runs, np.int64), np.full(batch.runs, len(IMPROVEMENTS))
-    while (low < high).any():
-        middle = np.minimum((low + high) // 2, len(IMPROVEMENTS) - 1)
-        fails = lowest_generations(population, batch, IMPROVEMENTS[middle]) < threshold
-        low, high = np.where(fails, middle + 1, low), np.where(fails, high, middle)
-    return low
-
-
-def least_improvement(risks: Floats, allowed: float) -> float | None:
-    """From `risk_by_improvement`. Negative if there is room to spare; None if none is enough."""
-    failing = np.flatnonzero(risks[: UNIMPROVED + 1] > allowed)
-    first = failing.max(initial=-1) + 1
-    enough = IMPROVEMENTS[first:][risks[first:] <= allowed]
-    return float(enough[0]) if len(enough) else None
 
 
 @dataclass(frozen=True)

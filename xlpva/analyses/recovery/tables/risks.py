@@ -3,9 +3,10 @@
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 
-from xlpva.analyses.recovery.results import CATEGORIES, TARGETS, Assessment, Outlook, category_of
+from xlpva.analyses.recovery.improvements import TARGETS
+from xlpva.analyses.recovery.results import CATEGORIES, Assessment, Outlook, category_of
 from xlpva.analyses.recovery.tables.roster import WHO, Columns, Roster
-from xlpva.models.extinction.risk import IMPROVEMENTS
+from xlpva.models.extinction.improvement import IMPROVEMENTS
 from xlpva.report.common_tables import WARNINGS, warnings_about
 from xlpva.report.report import (
     FISH,
@@ -61,7 +62,7 @@ def _outlook_columns(outlook: Outlook | None, prefix: str = "") -> Columns:
         "category": category_of(outlook.crt_risk),
         "spawners_reference": outlook.spawners[0],
     }
-    for name, increment in outlook.increments.items():
+    for name, increment in outlook.improvements.increments.items():
         columns[f"increment_{name}"] = (
             IMPROVEMENTS[-1] if increment is None else max(increment, 0.0)
         )
