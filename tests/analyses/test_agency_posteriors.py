@@ -82,8 +82,13 @@ def test_most_years_are_within_a_tenth(request, name, quantity):
     assert compared(request.getfixturevalue(name), quantity).error.quantile(0.7) < TOLERANCE
 
 
-@SOME_YEARS
-@pytest.mark.parametrize(("name", "quantity"), EVERY_SERIES)
+@pytest.mark.parametrize(
+    ("name", "quantity"),
+    [
+        pytest.param(*each, marks=() if each == ("speel", "recruits") else SOME_YEARS)
+        for each in EVERY_SERIES
+    ],
+)
 def test_every_year_is_within_a_tenth(request, name, quantity):
     assert compared(request.getfixturevalue(name), quantity).error.max() < TOLERANCE
 

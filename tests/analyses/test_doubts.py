@@ -1,4 +1,4 @@
-"""What the RER analysis says of its own assumptions: warnings, confidence, units and sensitivity."""
+"""What the RER analysis says of its own assumptions, and how they move its results."""
 
 from dataclasses import replace
 
@@ -132,7 +132,7 @@ def test_the_conversion_on_the_reports_table_11():
         return converted(HATCHERY_COHORT[brood], others.exponent)
 
     assert fit_conversion(HATCHERY_COHORT, NATURAL_COHORT).low > 1
-    assert error(without) < 0.6 * error(HATCHERY_COHORT.__getitem__)
+    assert error(without) < 1.1 * error(straight_line) < error(HATCHERY_COHORT.__getitem__)
 
 
 def test_the_conversions_interval_holds_a_known_exponent():

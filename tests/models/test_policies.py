@@ -12,7 +12,6 @@ from tests.models.test_projection import RICKER, THRESHOLDS, assert_paths_agree,
 from validation.published.vrap_cases import CHINOOK, RANDOM
 from validation.reference import reference_simulator as reference
 from xlpva.models.curves import Curve
-from xlpva.models.extinction.kernel import spawner_paths
 from xlpva.models.projection.blocks import Kernel, block_draws
 from xlpva.models.projection.kernel_types import MOST_TIERS
 from xlpva.models.projection.policies import (
@@ -272,7 +271,8 @@ def test_the_index_has_the_stated_correlation(correlation):
 @pytest.mark.parametrize("rule", ["steps", "index"])
 def test_one_line_of_pinks_stays_one_population(rule):
     scenario = replace(RICKER, rule=RULES[rule], strays=STRAYS["replayed"])
-    spawners = spawner_paths(replace(scenario, **MIXTURES["one line of pinks"]), 1, 1, 3)
+    kernel = Kernel(replace(scenario, **MIXTURES["one line of pinks"]))
+    spawners = kernel.paths(kernel.draws(3, 0), kernel.steps(1)[0]).spawners
     assert spawners[::2] == pytest.approx(spawners[1::2])
 
 

@@ -1,4 +1,4 @@
-"""Names for the array types that the models pass about."""
+"""The array types that the models pass about."""
 
 import numpy as np
 from numpy.typing import NDArray
@@ -6,3 +6,12 @@ from numpy.typing import NDArray
 Floats = NDArray[np.float64]
 Integers = NDArray[np.int64]
 Flags = NDArray[np.bool_]
+
+_CACHE_LINE = 64
+
+
+def aligned_zeros(size: int) -> Floats:
+    """They start a line of the processor's cache. A vector that straddles two is slow to move."""
+    memory = np.zeros(size + _CACHE_LINE // 8)
+    first = -memory.__array_interface__["data"][0] % _CACHE_LINE // 8
+    return memory[first : first + size]

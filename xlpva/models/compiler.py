@@ -26,6 +26,11 @@ def compiled(function: Function) -> Function:
     return _cached(function, OPTIONS)
 
 
+def compiled_in_place(function: Function) -> Function:
+    """As `compiled`, for a kernel that makes no arrays, and so need not count references to them."""
+    return _cached(function, OPTIONS | {"_nrt": False})
+
+
 def inlined(function: Function) -> Function:
     """Leave a function as plain Python, and let compiled loops absorb it."""
     return cast(Function, register_jitable(forceinline=True, **OPTIONS)(function))

@@ -24,8 +24,9 @@ class DrawRisks:
         """Of all draws' runs together. Only the Monte Carlo error within each draw is kept."""
         count = len(self.each.b)
         shares = np.ones(count) if weights is None else weights
+        # A running sum rounds alike however many steps there are.
         means = {
-            name: np.moveaxis(values, 0, -1) @ shares / shares.sum()
+            name: (values.T * shares).cumsum(axis=-1)[..., -1].T / shares.sum()
             for name, values in vars(self.each).items()
             if name not in ("runs", "target_er")
         }

@@ -6,14 +6,13 @@ loop. Making and reshaping arrays is left to Python, as both are slow to compile
 """
 
 import math
-from functools import partial
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from xlpva.models.arrays import Floats
-from xlpva.models.compiler import OPTIONS, _cached, inlined
+from xlpva.models.arrays import Floats, aligned_zeros
+from xlpva.models.compiler import compiled_in_place, inlined
 from xlpva.models.curves import Formula, with_formula
 from xlpva.models.elementwise import decay, larger, smaller
 from xlpva.models.extinction.population import MOST_RULE_POINTS, OLDEST_AGE
@@ -23,7 +22,6 @@ BLOCK_RUNS = 128
 START_UP_YEARS = OLDEST_AGE
 # Depensation spares 95% of recruits just below its threshold.
 _DEPENSATION_STEEPNESS = -math.log(0.05)
-_FLOATS_IN_CACHE_LINE = 8
 
 # Rows are padded, because a processor is slow to tell apart addresses a multiple of 4 KB apart.
 _ROW = BLOCK_RUNS + _FLOATS_IN_CACHE_LINE
@@ -60,14 +58,12 @@ def spawner_paths(rules: Rules, errors: Floats, improvements: Floats) -> tuple[A
 def _workspace(errors: Floats) -> tuple[Floats, Floats, Floats]:
     """A block's state, and its spawners and broods by year. Each row starts a line of the cache."""
     size = _STATE_SIZE + 2 * errors.shape[1] * _ROW
-    memory = np.empty(size + _FLOATS_IN_CACHE_LINE)
-    memory = memory[-memory.ctypes.data // memory.itemsize % _FLOATS_IN_CACHE_LINE :]
+    memory = aligned_zeros(size)
     by_year = memory[_STATE_SIZE:size].reshape(2, -1, _ROW)
     return memory[:_STATE_SIZE], by_year[0], by_year[1]
 
 
-# Counting references to arrays would slow every year, and this makes no arrays.
-@partial(_cached, options=OPTIONS | {"_nrt": False})
+@compiled_in_place
 def _simulate(
     rules: Rules,
     errors: Floats,

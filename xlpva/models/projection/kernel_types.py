@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from xlpva.models.arrays import Floats
+from xlpva.models.arrays import Floats, aligned_zeros
 
 BLOCK_RUNS = 128
 OLDEST_AGE = 8
@@ -32,7 +32,6 @@ BROOD_ESCAPEMENT = BROOD_MORTALITY + OLDEST_AGE * ROW
 AGE_ONE = BROOD_ESCAPEMENT + OLDEST_AGE * ROW
 PARENTS, TARGET, FORECAST, PER_FORECAST, SUMS = (AGE_ONE + row * ROW for row in range(1, 6))
 _STATE_SIZE = SUMS + (TIERS + MOST_TIERS) * ROW
-_CACHE_LINE = 64
 
 ByAge = tuple[float, ...]
 
@@ -104,12 +103,5 @@ class Paths(NamedTuple):
 
 def empty_paths(years: int, tiers: int = 0, *, by_year: bool = False) -> Paths:
     sums = np.empty((years if by_year else 1, TIERS + tiers, BLOCK_RUNS))
-    spawners = _aligned(years * BLOCK_RUNS).reshape(years, -1)
-    return Paths(spawners, sums, _aligned(_STATE_SIZE), np.empty(BLOCK_RUNS, np.uint32))
-
-
-def _aligned(size: int) -> Floats:
-    """A vector that straddles two lines of the cache takes twice as long to move."""
-    memory = np.zeros(size + _CACHE_LINE // 8)
-    first = -memory.__array_interface__["data"][0] % _CACHE_LINE // 8
-    return memory[first : first + size]
+    spawners = aligned_zeros(years * BLOCK_RUNS).reshape(years, -1)
+    return Paths(spawners, sums, aligned_zeros(_STATE_SIZE), np.empty(BLOCK_RUNS, np.uint32))

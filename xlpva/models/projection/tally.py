@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from xlpva.models.arrays import Floats
-from xlpva.models.compiler import compiled, inlined
+from xlpva.models.compiler import compiled_in_place, inlined
 from xlpva.models.elementwise import larger, smaller
 from xlpva.models.projection.draws import Draws
 from xlpva.models.projection.fishing_scale import Pieces
@@ -34,7 +34,7 @@ class Judging(NamedTuple):
     years_averaged: int
 
 
-@compiled
+@compiled_in_place
 def tally_block(
     rates: Rates,
     pieces: Pieces,

@@ -16,7 +16,7 @@ from xlpva.models.state_space.priors import BELL_SPREAD, log_bell
 POOL_SPREAD = 0.5
 """Of a half-normal prior for the standard deviation of log productivity within a pool."""
 _SPREADS = (np.arange(20) + 0.5) * (3.5 * POOL_SPREAD / 20)
-_MEANS, _POINTS = 41, 400
+_MEANS, _POINTS, _TINY = 121, 400, 1e-200
 
 SHIFT = 0.5
 """A prior with limits is moved by this share of its standard deviation."""
@@ -38,25 +38,33 @@ def pooled(posteriors: Sequence[Posterior]) -> list[Posterior]:
     """As they would be if their log productivities shared a normal distribution.
 
     Each population's prior is its usual one times that normal, whose mean and standard deviation
-    are unknown. The populations are otherwise independent, so their own draws give the likelihood
-    of those two exactly (Lunn et al. 2013). Each one's draws are then weighted by what the others
-    predict, and resampled.
+    are unknown. The mean's prior is such that any one population's prior stays just as it was. The
+    populations are otherwise independent, so their own draws give the likelihood of those two
+    (Lunn et al. 2013). Each one's draws are then weighted by what the others predict, and
+    resampled.
     """
-    limits = posteriors[0].limits[PRODUCTIVITY]
-    means = np.linspace(limits[0], limits[1], _MEANS)[:, None, None]
-    points = np.linspace(limits[0], limits[1], _POINTS)
+    low, high = limits = posteriors[0].limits[PRODUCTIVITY]
+    points = np.linspace(low, high, _POINTS)
+    # By spread and mean. The means reach as far as any population could follow them.
+    reach = (high - low) / 2 + 4 * _SPREADS[:, None]
+    means = (low + high) / 2 + reach * np.linspace(-1, 1, _MEANS)
+    kernels = np.exp(-(((points - means[..., None]) / _SPREADS[:, None, None]) ** 2) / 2)
+    totals = kernels @ np.exp(log_bell(points, limits)) + _TINY
+    log_prior = np.log(totals / totals.sum(axis=1, keepdims=True))
+    log_prior -= (_SPREADS[:, None] / POOL_SPREAD) ** 2 / 2
 
-    def kernel(values: Floats) -> Floats:
-        return np.asarray(np.exp(-(((values - means) / _SPREADS[:, None]) ** 2) / 2))
-
-    totals = kernel(points) @ np.exp(log_bell(points, limits))
-    values = [each.draws.parameters[:, PRODUCTIVITY] for each in posteriors]
-    likelihoods = np.log([kernel(each).mean(axis=-1) / totals + 1e-300 for each in values])
-    everyone = likelihoods.sum(axis=0) - (_SPREADS / POOL_SPREAD) ** 2 / 2
+    nearest = [
+        np.rint(np.interp(each.draws.parameters[:, PRODUCTIVITY], points, range(_POINTS))).astype(
+            int
+        )
+        for each in posteriors
+    ]
+    counts = (np.bincount(each, minlength=_POINTS) for each in nearest)
+    log_likelihoods = np.log([kernels @ each / totals + _TINY for each in counts])
     results = []
-    for posterior, own, likelihood in zip(posteriors, values, likelihoods, strict=True):
-        others = everyone - likelihood
-        weights = np.tensordot(np.exp(others - others.max()) / totals, kernel(own), 2)
+    for posterior, places, own in zip(posteriors, nearest, log_likelihoods, strict=True):
+        others = log_prior + log_likelihoods.sum(axis=0) - own
+        weights = np.tensordot(np.exp(others - others.max()) / totals, kernels, 2)[places]
         results.append(_resampled(posterior, weights / weights.sum()))
     return results
 
