@@ -131,6 +131,10 @@ def test_the_conversion_on_the_reports_table_11():
         others = fit_conversion(np.delete(HATCHERY_COHORT, brood), np.delete(NATURAL_COHORT, brood))
         return converted(HATCHERY_COHORT[brood], others.exponent)
 
+    def straight_line(brood):
+        line = np.polyfit(np.delete(HATCHERY_COHORT, brood), np.delete(NATURAL_COHORT, brood), 1)
+        return np.polyval(line, HATCHERY_COHORT[brood])
+
     assert fit_conversion(HATCHERY_COHORT, NATURAL_COHORT).low > 1
     assert error(without) < 1.1 * error(straight_line) < error(HATCHERY_COHORT.__getitem__)
 

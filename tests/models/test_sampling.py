@@ -220,11 +220,13 @@ def posterior_of(values):
 def test_pooling_is_the_joint_posterior_integrated_directly(likelihoods):
     points = np.linspace(LOW, HIGH, 62)[1:-1]
     own = [stats.norm.pdf(points, *each) for each in likelihoods]
-    means, spreads = np.linspace(LOW, HIGH, 100), (np.arange(40) + 0.5) / 16
+    means, spreads = np.linspace(LOW - 8, HIGH + 8, 500), (np.arange(40) + 0.5) / 16
     priors = BELL.pdf(points) * stats.norm.pdf(points, means[:, None, None], spreads[:, None])
-    priors /= priors.sum(axis=-1, keepdims=True)
-    terms = (stats.halfnorm.pdf(spreads, 0, 0.5), *(priors * each for each in own))
-    expected = [np.einsum(f"s,msi,msj,msk->{to}", *terms, optimize=True) for to in "ijk"]
+    totals = priors.sum(axis=-1) + 1e-100
+    priors /= totals[..., None]
+    shared = totals / totals.sum(axis=0) * stats.halfnorm.pdf(spreads, 0, 0.5)
+    terms = (shared, *(priors * each for each in own))
+    expected = [np.einsum(f"ms,msi,msj,msk->{to}", *terms, optimize=True) for to in "ijk"]
 
     fine = np.linspace(LOW, HIGH, 5000)
     below = [np.cumsum(BELL.pdf(fine) * stats.norm.pdf(fine, *each)) for each in likelihoods]
@@ -236,3 +238,9 @@ def test_pooling_is_the_joint_posterior_integrated_directly(likelihoods):
         assert values.var() == pytest.approx(variance, rel=0.03)
         assert (found.draws.recruits == values).all()
         assert found.convergence.fewest_effective_draws < len(values)
+
+
+def test_partners_that_know_nothing_change_nothing():
+    informed = posterior_of(stats.norm.ppf(SHARES, 2, 0.3).clip(LOW, HIGH))
+    found, *_ = reweighting.pooled([informed, *[posterior_of(BELL.ppf(SHARES))] * 5])
+    assert found.draws.parameters.mean() == pytest.approx(2, abs=0.01)

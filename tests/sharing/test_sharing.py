@@ -173,7 +173,7 @@ def test_a_page_with_no_firm_result_says_so_first(tmp_path):
 
 
 def test_recent_fishing_is_not_set_beside_a_target(folder, tmp_path):
-    """With forecasts a fifth too low, the RER rises above recent fishing; what it takes does not."""
+    """With forecasts a fifth too low, the RER rises above recent fishing, though it takes less."""
     ratios = pd.read_csv(folder.file("forecast_ratios"), index_col="year")
     (ratios * 0.8).to_csv(folder.file("forecast_ratios"))
     settings = {"uncertainty": False, "runs": 1000}

@@ -27,7 +27,7 @@ def compiled(function: Function) -> Function:
 
 
 def compiled_in_place(function: Function) -> Function:
-    """As `compiled`, for a kernel that makes no arrays, and so need not count references to them."""
+    """As `compiled`, for a kernel that makes no arrays, and so need count no references."""
     return _cached(function, OPTIONS | {"_nrt": False})
 
 

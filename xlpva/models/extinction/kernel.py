@@ -24,7 +24,7 @@ START_UP_YEARS = OLDEST_AGE
 _DEPENSATION_STEEPNESS = -math.log(0.05)
 
 # Rows are padded, because a processor is slow to tell apart addresses a multiple of 4 KB apart.
-_ROW = BLOCK_RUNS + _FLOATS_IN_CACHE_LINE
+_ROW = BLOCK_RUNS + 8
 # Offsets in the state array.
 _NATURAL, _HATCHERY, _GAIN, _SPAWNERS, _SPARED, _HATCHERY_SHARE, _SPELL, _LOWEST, _STATE_SIZE = (
     row * _ROW for row in range(9)
