@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.optimize import minimize
+import scipy
 
 from xlpva.models.arrays import Floats
 
@@ -74,7 +74,9 @@ def sandwich_covariance(
         return float(np.sum(np.log(expected) + squares / expected)), slope
 
     bounds = [(1 / pearson, None), (0, None)]
-    found = minimize(deviance, np.array([1.0, 0.0]), jac=True, bounds=bounds, tol=1e-12)
+    found = scipy.optimize.minimize(
+        deviance, np.array([1.0, 0.0]), jac=True, bounds=bounds, tol=1e-12
+    )
     linear, quadratic = pearson * found.x
     overdispersion = Overdispersion(float(linear), float(quadratic) / typical)
     return covariance(overdispersion.variance(means)), overdispersion

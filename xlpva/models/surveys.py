@@ -4,8 +4,7 @@ from dataclasses import dataclass
 from enum import Enum, auto
 
 import numpy as np
-from scipy.sparse import coo_matrix
-from scipy.sparse.csgraph import connected_components
+import scipy
 
 from xlpva.models.arrays import Flags, Floats, Integers
 
@@ -80,8 +79,10 @@ def check_links(surveys: Surveys) -> None:
         if rows.any():
             raise NotEstimableError(obstacle, int(rows.argmax()))
     node = reach + year.max() + 1
-    links = coo_matrix((np.ones(found.sum()), (year[found], node[found])), (node.max() + 1,) * 2)
-    group = connected_components(links, directed=False)[1][node]
+    links = scipy.sparse.coo_matrix(
+        (np.ones(found.sum()), (year[found], node[found])), (node.max() + 1,) * 2
+    )
+    group = scipy.sparse.csgraph.connected_components(links, directed=False)[1][node]
     for population in np.unique(surveys.population):
         own = found & (surveys.population == population)
         if (apart := own & (group != np.bincount(group[own]).argmax())).any():

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.optimize import brentq, minimize_scalar
+import scipy
 
 from xlpva.models.curves import Curve, recruits
 
@@ -38,7 +38,9 @@ class TwoAges:
     def optimum(self, beta: float) -> float:
         bounds = (0, np.log(self.unfished_productivity) / beta)
         return float(
-            minimize_scalar(lambda each: -self.sustained_yield(each, beta), bounds=bounds).x
+            scipy.optimize.minimize_scalar(
+                lambda each: -self.sustained_yield(each, beta), bounds=bounds
+            ).x
         )
 
     def share_of_best(self, spawners: float, beta: float) -> float:
@@ -49,4 +51,8 @@ class TwoAges:
             return self.share_of_best(spawners, beta) - self.share_of_best(spawners, other)
 
         ends = self.optimum(beta), self.optimum(other)
-        return ends[0] if gap(ends[0]) * gap(ends[1]) >= 0 else float(brentq(gap, *ends))
+        return (
+            ends[0]
+            if gap(ends[0]) * gap(ends[1]) >= 0
+            else float(scipy.optimize.brentq(gap, *ends))
+        )
