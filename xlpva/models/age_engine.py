@@ -7,7 +7,7 @@ match both the unsampled years' spawners and what the sampled years show of each
 from typing import Literal
 
 import numpy as np
-from scipy.optimize import linprog, nnls
+import scipy
 
 from xlpva.models.arrays import Flags, Floats
 
@@ -15,6 +15,8 @@ Method = Literal["mixed", "constant_by_brood", "constant_by_calendar_year"]
 
 # Where many solutions fit equally well, this much pull picks the one nearest the starting ages.
 _TIE_BREAK = 1e-5
+# Below this condition number, any two least-squares solvers agree to about ten digits.
+_WELL_CONDITIONED = 1e3
 
 
 def fill_ages(
@@ -89,12 +91,17 @@ def _minimise(matrix: Floats, target: Floats, power: int) -> Floats:
     """The non-negative x with the least sum of |matrix @ x - target| ** power."""
     rows, columns = matrix.shape
     if power == 2:
+        # Usually no total is negative anyway, and SciPy then never has to load its optimisers.
+        if np.isfinite(matrix).all() and np.isfinite(target).all():
+            totals, _, _, singular_values = np.linalg.lstsq(matrix, target)
+            if totals.min() > 0 and singular_values[0] < _WELL_CONDITIONED * singular_values[-1]:
+                return np.asarray(totals, float)
         try:
-            return nnls(matrix, target, maxiter=100 * columns)[0]
+            return scipy.optimize.nnls(matrix, target, maxiter=100 * columns)[0]
         except RuntimeError as error:
             raise ArithmeticError(error) from error
     # Each residual is the difference of two non-negative parts, whose sum is its size.
-    result = linprog(
+    result = scipy.optimize.linprog(
         np.r_[np.zeros(columns), np.ones(2 * rows)],
         A_eq=np.hstack([matrix, np.eye(rows), -np.eye(rows)]),
         b_eq=target,

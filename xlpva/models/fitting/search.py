@@ -8,14 +8,15 @@ and its lowest dips are polished. The two ends show whether the data bound a and
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 from itertools import pairwise, product
 
 import numpy as np
-from scipy.optimize import minimize_scalar
 
 from xlpva.models.arrays import Floats
 from xlpva.models.covariates import Covariate
 from xlpva.models.curves import Curve, recruits
+from xlpva.models.fitting.line_minimum import line_minimum
 from xlpva.models.fitting.observations import Observations
 from xlpva.models.fitting.profile import LARGEST_COEFFICIENT, profile
 
@@ -28,6 +29,7 @@ _FAR_REACH = np.array([4.0, 5.0, 7.0, 10.0, 14.0])
 _STEEPEST_RICKER = np.log(500.0)
 _NODES_BETWEEN_KINKS = 4
 _DIPS_POLISHED = 5
+_BEND_TOLERANCE = 1e-7
 _COEFFICIENT_STARTS = (0.0, -2.0, 2.0)
 
 
@@ -70,7 +72,8 @@ def find_minimum(
         return profile(recruits(curve, parents, 1.0, np.exp(log_bends)[:, None]), *fixed, starts)
 
     stretches = _stretches(curve, parents[observations.fitted_broods & (parents > 0)])
-    scans = [profile_at(nodes, starts) for nodes in stretches]
+    ends = np.cumsum([len(nodes) for nodes in stretches])
+    scans = np.split(profile_at(np.concatenate(stretches), starts), ends[:-1])
     log_bend, (_, log_scale, *both) = _polish(stretches, scans, profile_at)
 
     found = np.array(both[: len(covariates)])
@@ -110,25 +113,22 @@ def _polish(
 ) -> tuple[float, Floats]:
     dips = []
     for nodes, scan in zip(stretches, scans, strict=True):
-        sse = np.pad(scan[:, 0], 1, constant_values=np.inf)
+        sse = np.concatenate(([np.inf], scan[:, 0], [np.inf]))
         for node in np.flatnonzero((sse[1:-1] <= sse[:-2]) & (sse[1:-1] <= sse[2:])).tolist():
-            bounds = (nodes[max(node - 1, 0)], nodes[min(node + 1, len(nodes) - 1)])
+            bounds = (nodes.item(max(node - 1, 0)), nodes.item(min(node + 1, len(nodes) - 1)))
             dips.append((nodes[node], scan[node], bounds))
     dips.sort(key=lambda dip: float(dip[1][0]))
 
     def at(log_bend: float, start: Floats) -> Floats:
         return np.asarray(profile_at(np.array([log_bend]), start)[0])
 
+    def sse_at(start: Floats, log_bend: float) -> float:
+        return float(at(log_bend, start)[0])
+
     best_bend, best, _ = dips[0]
     for _, dip, bounds in dips[:_DIPS_POLISHED]:
         start = dip[None, 2:].copy()
-        log_bend = minimize_scalar(
-            lambda log_bend, start: at(log_bend, start)[0],
-            bounds=bounds,
-            args=(start,),
-            method="bounded",
-            options={"xatol": 1e-7},
-        ).x
+        log_bend = line_minimum(partial(sse_at, start), *bounds, _BEND_TOLERANCE)
         polished = at(log_bend, start)
         # A gain of rounding size must not move a minimum off a kink or off an end of the line.
         if polished[0] < best[0] * (1 - 1e-10):
