@@ -5,6 +5,7 @@ import math
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from enum import IntEnum
+from operator import itemgetter
 from typing import Any, Literal, NamedTuple
 
 import numpy as np
@@ -19,6 +20,7 @@ EVERYONE = "All populations"
 UNSEEN = ";;;"
 """The style of an axis that shows no numbers."""
 TEXT, PROSE, YEAR, FISH, SHARE, PERCENT = "@", "prose", "0", "#,##0", "0.000", "0.0%"
+_PLAIN_TYPES = frozenset({str, int, bool, type(None)})
 
 
 class Prominence(IntEnum):
@@ -48,6 +50,11 @@ class Field:
     def shown(self, record: Record) -> Value:
         value = self.show(record) if self.show else record[self.name]
         return ("yes" if value else "no") if isinstance(value, bool) else value
+
+    def column(self, rows: Sequence[Record]) -> list[Value]:
+        """What is shown of each."""
+        values = map(self.show or itemgetter(self.name), rows)
+        return ["yes" if each is True else "no" if each is False else each for each in values]
 
 
 def labelled(name: str, heading: str, labels: Mapping[Any, str], **options: Any) -> Field:
@@ -89,7 +96,8 @@ def records(fields: Sequence[Field], rows: Iterable[Mapping[str, Any]]) -> list[
     for each in fields:
         if given and not each.optional and not any(each.name in row for row in given):
             raise KeyError(f"No row supplies the column {each.name}.")
-    return [dict(zip(names, map(_plain, map(row.get, names)), strict=True)) for row in given]
+    columns = [_plain_column([row.get(name) for row in given]) for name in names]
+    return [dict(zip(names, values, strict=True)) for values in zip(*columns, strict=True)]
 
 
 def blank_row(fields: Sequence[Field]) -> dict[str, Any]:
@@ -105,6 +113,12 @@ def rows_of(**columns: Any) -> list[dict[str, Any]]:
         for each in columns.values()
     ]
     return [dict(zip(columns, values, strict=True)) for values in zip(*lists, strict=True)]
+
+
+def _plain_column(values: list[Any]) -> list[Value]:
+    types = set(map(type, values))
+    is_plain = types <= _PLAIN_TYPES or (types == {float} and math.isfinite(sum(values)))
+    return values if is_plain else list(map(_plain, values))
 
 
 def _plain(value: Any) -> Value:

@@ -70,7 +70,8 @@ def _write_part(
     book: Book, report: Report, origin: str, names: Mapping[str, str], part: str
 ) -> None:
     _, title = parts_of(report)[part]
-    sheet, table = book.add_sheet(names[part], title), report.table(part)
+    table = report.table(part)
+    sheet = book.add_sheet(names[part], title, is_long=part != SUMMARY)
     if table is None:
         chart_sheet.write_charts(book, sheet, report.charts)
     elif part == SUMMARY:

@@ -1,42 +1,25 @@
 """A result table on a sheet."""
 
-import re
 from collections.abc import Sequence
 from decimal import Decimal
+from typing import Any
 
 from xlpva.report.report import PROSE, TEXT, Field, Heat, ResultTable, Value
+from xlpva.report.shown_values import LARGEST_PLAIN, as_shown
 from xlpva.sheets import style
 from xlpva.sheets.layout import Extent, lay_out, text_width
+from xlpva.sheets.long_sheet import Cells, LongSheet
 from xlpva.sheets.style import HEADING_ROW, Book, Sheet, write_value
 
 # The widths at which words wrap: in a crowded table, and in one with room.
 _PROSE_WIDTHS, _TEXT_WIDTHS = (45, 70), (25, 45)
 _SHADES, _DARKEST = 16, (0x5B, 0xA6, 0xD6)
-# Past this, a number in its column's format would be a row of digits that nobody can read.
-_LARGEST_PLAIN = 1e9
-
-
-def format_number(number: float, number_format: str) -> str:
-    """As Excel would show it, for the few formats that reports use."""
-    if abs(number) >= _LARGEST_PLAIN:
-        return f"{number:.2E}"
-    if number_format in (TEXT, PROSE, "General"):
-        return f"{number:.15g}"
-    places = len(re.sub(r"^[^.]*\.?|%", "", number_format))
-    grouping = "," if "," in number_format else ""
-    return f"{number:{grouping}.{places}{'%' if '%' in number_format else 'f'}}"
-
-
-def as_shown(value: Value, field: Field) -> str:
-    if value is None or isinstance(value, str):
-        return value or ""
-    return format_number(value, field.style)
 
 
 def write_table(book: Book, sheet: Sheet, table: ResultTable) -> list[float]:
     """Returns the columns' widths."""
     fields = table.sheet_fields
-    columns = [[field.shown(record) for record in table.records] for field in fields]
+    columns = [field.column(table.records) for field in fields]
     extents = list(map(_extent, fields, columns))
     rows, keys = len(table.records), table.frozen_columns
     widths = lay_out(book, sheet, table.description, extents, rows=rows, keys=keys)
@@ -47,28 +30,52 @@ def write_table(book: Book, sheet: Sheet, table: ResultTable) -> list[float]:
     leading = [*columns[0][1:], None]
     ends_group = [this != following for this, following in zip(columns[0], leading, strict=False)]
     looks = list(zip(shaded, ends_group, strict=True))
-    for index, (field, values) in enumerate(zip(fields, columns, strict=True)):
-        formats = {look: book.format(_cell_style(field, *look)) for look in set(looks)}
-        for row, (value, look) in enumerate(zip(values, looks, strict=True), HEADING_ROW + 1):
-            cell_format = formats[look]
-            if isinstance(value, float) and abs(value) >= _LARGEST_PLAIN:
-                cell_format = book.format(_cell_style(field, *look) | {"num_format": "0.00E+00"})
-            if heat := table.heat and table.heat(table.records[row - HEADING_ROW - 1], field):
-                cell_format = book.format(_cell_style(field, False, False) | _heat_style(heat))
+    cells = [
+        Cells(values, _formats(book, table, field, values, looks))
+        for field, values in zip(fields, columns, strict=True)
+    ]
+    lines = _wrapped_lines(fields, columns, widths)
+    for row, count in lines.items():
+        sheet.set_row(row, style.row_height(count))
+    if isinstance(sheet, LongSheet):
+        sheet.write_columns(HEADING_ROW + 1, cells, sized=lines)
+        return widths
+    for index, column in enumerate(cells):
+        for row, (value, cell_format) in enumerate(zip(*column, strict=True), HEADING_ROW + 1):
             write_value(sheet, row, index, value, cell_format)
-    _fit_rows(sheet, fields, columns, widths)
     return widths
 
 
+def _formats(
+    book: Book,
+    table: ResultTable,
+    field: Field,
+    values: Sequence[Value],
+    looks: Sequence[tuple[bool, bool]],
+) -> list[Any]:
+    usual = {look: book.format(_cell_style(field, *look)) for look in set(looks)}
+    formats = [usual[look] for look in looks]
+    for place, value in enumerate(values):
+        if isinstance(value, float) and abs(value) >= LARGEST_PLAIN:
+            look = _cell_style(field, *looks[place]) | {"num_format": "0.00E+00"}
+            formats[place] = book.format(look)
+    if table.heat:
+        for place, record in enumerate(table.records):
+            if heat := table.heat(record, field):
+                formats[place] = book.format(_cell_style(field, False, False) | _heat_style(heat))
+    return formats
+
+
 def _extent(field: Field, values: Sequence[Value]) -> Extent:
-    numbers = [each for each in values if isinstance(each, int | float)]
-    plain = [each for each in numbers if abs(each) < _LARGEST_PLAIN]
+    distinct = set(values)
+    texts = {each for each in distinct if isinstance(each, str)}
+    numbers = [each for each in distinct if isinstance(each, (int, float))]
+    plain = [each for each in numbers if abs(each) < LARGEST_PLAIN]
     extremes = [pick(group) for group in (numbers, plain) if group for pick in (min, max)]
-    texts = {each for each in values if isinstance(each, str)}
     shown = [as_shown(each, field) for each in [*extremes, *texts]]
     if field.style == "General":
         # The smallest may be the longest, and Excel writes 2E-05 where it lacks the room.
-        shown += [f"{Decimal(f'{each:.6g}'):f}"[:11] for each in set(plain)]
+        shown += [f"{Decimal(f'{each:.6g}'):f}"[:11] for each in plain]
     longest = max(map(len, shown), default=0)
     least, wanted = longest + 2.0, text_width(longest)
     if field.style in (TEXT, PROSE):
@@ -97,14 +104,14 @@ def _heat_style(heat: Heat) -> style.Style:
     return {"bg_color": f"#{colour}"} | ({"bold": True, "border": 2} if heat.is_marked else {})
 
 
-def _fit_rows(
-    sheet: Sheet, fields: Sequence[Field], columns: Sequence[list[Value]], widths: Sequence[float]
-) -> None:
+def _wrapped_lines(
+    fields: Sequence[Field], columns: Sequence[list[Value]], widths: Sequence[float]
+) -> dict[int, int]:
+    """For each row whose text may wrap."""
     lines: dict[int, int] = {}
     for field, values, width in zip(fields, columns, widths, strict=True):
         if field.style in (TEXT, PROSE) and width >= _TEXT_WIDTHS[0]:
             for row, value in enumerate(values, HEADING_ROW + 1):
                 if isinstance(value, str) and len(value) > width - 2:
                     lines[row] = max(lines.get(row, 1), style.lines_needed(value, width - 2))
-    for row, count in lines.items():
-        sheet.set_row(row, style.row_height(count))
+    return lines

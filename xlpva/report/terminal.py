@@ -11,7 +11,7 @@ from rich.text import Text
 from xlpva.errors import Problem, gathered
 from xlpva.phrases import counted
 from xlpva.report.report import EVERYONE, PROSE, TEXT, Field, Note, Prominence, ResultTable
-from xlpva.report.table_sheet import as_shown
+from xlpva.report.shown_values import as_shown
 
 # More than this many warnings in full would scroll the results away.
 _MOST_IN_FULL = 8

@@ -4,11 +4,14 @@ import io
 import textwrap
 from collections.abc import Sequence
 from datetime import datetime
+from functools import lru_cache
 from itertools import groupby
 from typing import Any
 
 import xlsxwriter
 from xlsxwriter.utility import quote_sheetname
+
+from xlpva.sheets.long_sheet import LongSheet
 
 Sheet = Any
 Style = dict[str, Any]
@@ -56,8 +59,8 @@ class Book:
             self._formats[key] = self.workbook.add_format(style)
         return self._formats[key]
 
-    def add_sheet(self, name: str, title: str) -> Sheet:
-        sheet = self.workbook.add_worksheet(name)
+    def add_sheet(self, name: str, title: str, *, is_long: bool = False) -> Sheet:
+        sheet = self.workbook.add_worksheet(name, LongSheet if is_long else None)
         sheet.hide_gridlines(2)
         sheet.set_landscape()
         sheet.fit_to_pages(1, 0)
@@ -122,6 +125,9 @@ class Book:
 
     def close(self) -> bytes:
         self.workbook.close()
+        for sheet in self.workbook.worksheets():
+            if isinstance(sheet, LongSheet):
+                sheet.check_written()
         return self._content.getvalue()
 
 
@@ -142,7 +148,13 @@ def write_value(sheet: Sheet, row: int, column: int, value: object, cell_format:
 
 def lines_needed(text: str, width: float) -> int:
     """Excel does not fit a merged or written row to its text, so rows are sized from this."""
-    return sum(len(textwrap.wrap(line, max(int(width), 1))) or 1 for line in text.split("\n"))
+    return sum(_lines_in(line, max(int(width), 1)) for line in text.split("\n"))
+
+
+# Populations share most of their notes, and tables their headings.
+@lru_cache(maxsize=1024)
+def _lines_in(paragraph: str, width: int) -> int:
+    return len(textwrap.wrap(paragraph, width)) or 1
 
 
 def decimal_places(numbers: Sequence[float], otherwise: int = 4) -> int:
