@@ -5,7 +5,7 @@ from html import escape
 
 from xlpva.phrases import counted
 from xlpva.report.report import EVERYONE, PROSE, TEXT, Field, Prominence, Report, ResultTable
-from xlpva.report.table_sheet import as_shown
+from xlpva.report.shown_values import as_shown
 
 _MOST_ROWS, _MOST_LINES = 30, 200
 # A longer list of warnings starts folded, as it would scroll the results away.

@@ -7,7 +7,7 @@ from typing import Any
 
 from xlpva.report.briefing import Exhibits
 from xlpva.report.report import PROSE, TEXT, Chart
-from xlpva.report.table_sheet import as_shown
+from xlpva.report.shown_values import as_shown
 from xlpva.sharing.page import MOST_ROWS, WORKINGS, Page, table_cell
 from xlpva.sheets import style
 from xlpva.sheets.style import HEADING_ROW, Book, Sheet
