@@ -43,7 +43,8 @@ def xlpva(
 
 def main() -> None:
     # numba and SciPy load so many objects that sweeping them would take a fifth of the demo.
-    gc.set_threshold(200_000)
+    # This many is more than a small run makes in all.
+    gc.set_threshold(700_000)
     atexit.register(gc.freeze)
     for stream in (sys.stdout, sys.stderr):
         # A name that the terminal's encoding lacks must not end the run.

@@ -109,10 +109,9 @@ def analysis_in(entry: Entry | None) -> Analysis | None:
 
 def _suited_to(source: Source) -> Analysis | None:
     """The first whose sheets are all there. A lone sheet's name could be chance."""
-    for analysis in map(registry.load, registry.MODULES):
+    likely = (name for name, sheet in registry.TELLTALE_SHEETS.items() if names_for(source, sheet))
+    for analysis in map(registry.load, likely):
         needed = [each for each in analysis.tables if each.required]
-        if analysis.name in READ_ANY_LAYOUT:
-            continue
         if all(names_for(source, each.sheet) for each in needed) and (
             len(needed) > 1
             or required_headings(source.grid(names_for(source, needed[0].sheet)[0]), needed[0])

@@ -1,28 +1,31 @@
 """From a source of sheets to a checked job, and from that to a finished report."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING
 
 from xlpva.analyses.common.analysis import Analysis, Inputs, Messages, Progress, Upstream, Work
-from xlpva.analyses.common.cautions import no_effect
 from xlpva.analyses.common.conversion import Conversion
 from xlpva.errors import InputError, gathered
 from xlpva.formats.own_tables.account_table import account_table
-from xlpva.formats.own_tables.recognition import Recognition
 from xlpva.formats.own_tables.settings import ReadingSettings
 from xlpva.models.compiler import announcing_compilation
 from xlpva.phrases import listed
 from xlpva.report.common_tables import notes_table, problems_table, record_table
 from xlpva.report.report import Report, ResultTable
 from xlpva.running import registry
-from xlpva.running.choosing import choose
-from xlpva.running.own_layout import own_layout_of
+from xlpva.running.choosing import Chosen, choose
+from xlpva.running.entries import analysis_settings, parted, reading_settings
+from xlpva.running.our_layout import is_plainly_ours
 from xlpva.running.reading import read_tables
-from xlpva.tables.grid import Source, key
-from xlpva.tables.kinds import Text
-from xlpva.tables.settings import Entry, check_settings, shown
+from xlpva.tables.grid import Source
+from xlpva.tables.settings import Entry, shown
 from xlpva.tables.sources import Remembered
 from xlpva.version import WORKBOOK_FORMAT
+
+if TYPE_CHECKING:
+    from xlpva.formats.own_tables.recognition import Recognition
+    from xlpva.running.own_layout import OwnLayout
 
 COMPILING = "Compiling for this computer; this happens once"
 # It changes how long a run takes and nothing else, so results do not record it.
@@ -36,7 +39,7 @@ class Job:
     messages: Messages
     work: Work
     reading_settings: ReadingSettings
-    recognition: Recognition | None = None
+    recognition: "Recognition | None" = None
     """If the tables were in someone's own layout."""
 
     @property
@@ -106,42 +109,22 @@ def prepare_job(
     source = source if isinstance(source, Conversion | Remembered) else Remembered(source)
     choice = choose(source, analysis, overrides or {}, messages)
     choice = replace(choice, format_version=format_version or choice.format_version)
-    for_reader, entries = _parted(choice.entries, ReadingSettings.declared())
-    reading = check_settings(ReadingSettings, for_reader)
-    if reading.problems:
-        raise InputError(reading.problems)
-    if format_version == 1:
-        # Such a briefing's harvest rates were by brood, however their years were headed.
-        reading = replace(reading, values=ReadingSettings(year_type="brood"))
-    own = own_layout_of(source, choice, reading.values)
+    for_reader, entries = parted(choice.entries, ReadingSettings.declared())
+    reading = reading_settings(for_reader, format_version)
+    own = _own_layout(source, choice, reading)
     chosen = choice.analysis or (own.analysis if own else registry.load(registry.DEFAULT))
     part = {each.name: each for each in chosen.steps}[step] if step else None
     if part:
         entries += [Entry(label=name, value=value) for name, value in part.sets.items()]
     if (upstream := chosen.upstream) and upstream.is_needed(source):
         theirs = registry.load(upstream.analysis).settings.declared().keys()
-        passed, entries = _parted(entries, theirs - chosen.settings.declared(), overrides_only=True)
+        passed, entries = parted(entries, theirs - chosen.settings.declared(), overrides_only=True)
         passed += [each for each in for_reader if not each.sheet]
         source = _from_upstream(upstream, source, passed, populations, messages)
-    if format_version == 1:
-        entries = _with_first_defaults(chosen, entries)
-    settings = check_settings(chosen.settings, entries)
-    messages.problems += settings.problems
-    for text in settings.values.to_no_effect(settings.values.idle()):
-        messages.warn(None, no_effect(text))
+    settings = analysis_settings(chosen, entries, format_version, messages)
     needed = part.needs if part else chosen.tables
     if own:
-        tables = read_tables(
-            source, [each for each in needed if each.sheet in own.our_sheets], messages
-        )
-        tables = own.tables(chosen, settings.values) | tables
-        messages.notes += own.recognition.account.notes
-        messages.problems += [
-            each
-            for table in tables.values()
-            for each in table.headings.problems
-            if each not in messages.problems
-        ]
+        tables = own.read(source, needed, chosen, settings.values, messages)
     else:
         tables = read_tables(source, needed, messages)
     inputs = Inputs(
@@ -150,7 +133,7 @@ def prepare_job(
         populations=populations,
         step=part,
         focus=focus,
-        year_type=reading.values.year_type,
+        year_type=reading.year_type,
         format_version=choice.format_version or WORKBOOK_FORMAT,
     )
     work = chosen.prepare(inputs, messages)
@@ -159,27 +142,16 @@ def prepare_job(
     if isinstance(source, Conversion):
         messages.notes[:0] = source.notes
         messages.problems[:] = map(source.located, messages.problems)
-    return Job(chosen, inputs, messages, work, reading.values, own.recognition if own else None)
+    return Job(chosen, inputs, messages, work, reading, own.recognition if own else None)
 
 
-def _with_first_defaults(analysis: Analysis, entries: Sequence[Entry]) -> list[Entry]:
-    given = {key(each.label) for each in entries if not Text().is_blank(each.value)}
-    defaults = analysis.settings.first_defaults.items()
-    return [
-        *entries,
-        *(Entry(label=name, value=each) for name, each in defaults if key(name) not in given),
-    ]
+def _own_layout(source: Source, choice: Chosen, reading: ReadingSettings) -> "OwnLayout | None":
+    if is_plainly_ours(source, choice, reading):
+        return None
+    # The reader of other people's tables is slow to import.
+    from xlpva.running.own_layout import own_layout_of
 
-
-def _parted(
-    entries: Sequence[Entry], names: Iterable[str], *, overrides_only: bool = False
-) -> tuple[list[Entry], list[Entry]]:
-    """Those for the named settings, and the others."""
-    keys, named, others = set(map(key, names)), list[Entry](), list[Entry]()
-    for each in entries:
-        is_named = key(each.label) in keys and not (overrides_only and each.sheet)
-        (named if is_named else others).append(each)
-    return named, others
+    return own_layout_of(source, choice, reading)
 
 
 def _from_upstream(

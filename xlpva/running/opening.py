@@ -5,7 +5,6 @@ from pathlib import Path
 
 from xlpva.errors import refusal
 from xlpva.formats.ap_export import SHEET, is_export, read_export
-from xlpva.formats.rav.reader import read_rav
 from xlpva.report.common_tables import AUDIT_SHEET, BRIEFING_SHEET, RECORD_SHEET
 from xlpva.tables.file_limits import read_within_limit
 from xlpva.tables.grid import Source
@@ -17,6 +16,9 @@ _SPARE = re.compile(r"Sheet[23]")
 
 def open_input(path: Path) -> Source:
     if path.suffix.lower() == ".rav":
+        # It brings in the whole vrap analysis.
+        from xlpva.formats.rav.reader import read_rav
+
         return read_rav(path.name, read_within_limit(path, _MOST_RAV_MEGABYTES))
     return as_our_sheets(Remembered(open_source(path)))
 

@@ -4,14 +4,14 @@ import os
 from collections.abc import Callable, Mapping
 from pathlib import Path
 
-from xlpva.errors import InputError, OutputError
+from xlpva.errors import OutputError
 from xlpva.report.common_tables import AUDIT_SHEET, RECORD_SHEET
 from xlpva.report.report import Report
-from xlpva.report.results_workbook import results_workbook
 from xlpva.saving import check_writable, save
+from xlpva.tables.file_limits import SIGNATURES
 from xlpva.tables.settings_sheet import SHEET as SETTINGS_SHEET
-from xlpva.tables.sources import names_for, open_source
-from xlpva.tables.workbook_file import SIGNATURES
+from xlpva.tables.sheet_names import listed_sheets
+from xlpva.tables.sources import names_among
 
 
 def path_beside(source: Path, kind: str) -> Path:
@@ -36,6 +36,9 @@ def check_results_path(path: Path, source: Path, *, overwrite: bool) -> None:
 
 
 def save_results(path: Path, report: Report, source: Path, *, overwrite: bool) -> None:
+    # XlsxWriter is slow to import, and a run for JSON writes no workbook.
+    from xlpva.report.results_workbook import results_workbook
+
     check_results_path(path, source, overwrite=overwrite)
     save(path, results_workbook(report, source.resolve().name))
 
@@ -85,12 +88,9 @@ def _is_another_workbook(path: Path) -> bool:
     with path.open("rb") as file:
         if not file.read(4).startswith(SIGNATURES):
             return False
-    try:
-        book = open_source(path)
-    except InputError:
-        return True
-    holds_inputs = names_for(book, SETTINGS_SHEET) or names_for(book, AUDIT_SHEET)
-    return bool(holds_inputs) or not names_for(book, RECORD_SHEET)
+    names = listed_sheets(path) or []
+    holds_inputs = names_among(names, SETTINGS_SHEET) or names_among(names, AUDIT_SHEET)
+    return bool(holds_inputs) or not names_among(names, RECORD_SHEET)
 
 
 def _may_be_work(path: Path) -> OutputError:

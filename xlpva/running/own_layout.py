@@ -1,4 +1,4 @@
-"""Whether an input is in our layout, and if it is not, what it is."""
+"""What an input is, if it is not plainly in our layout."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -6,16 +6,17 @@ from typing import Any
 
 from xlpva.analyses.ap_workbook.layout import ESCAPEMENT, INDICATOR_STOCKS
 from xlpva.analyses.bayes.layout import SPAWNERS_RECRUITS
-from xlpva.analyses.common.analysis import Analysis
+from xlpva.analyses.common.analysis import Analysis, Messages
 from xlpva.errors import InputError, refusal
 from xlpva.formats.own_tables.recognition import Recognition, recognise
 from xlpva.formats.own_tables.restated_tables import brood_tables, yearly_tables
 from xlpva.formats.own_tables.settings import ReadingSettings
 from xlpva.running import registry
-from xlpva.running.choosing import BY_BROOD, BY_YEAR, READ_ANY_LAYOUT, Chosen, settings_sheets
+from xlpva.running.choosing import BY_BROOD, BY_YEAR, Chosen, settings_sheets
+from xlpva.running.our_layout import has_our_rates, is_directed, labels_on
+from xlpva.running.reading import read_tables
 from xlpva.tables.definitions import TableDefinition
 from xlpva.tables.grid import Source, key
-from xlpva.tables.heading_row import Label, required_headings
 from xlpva.tables.sources import names_for
 from xlpva.tables.table import Table
 from xlpva.tables.vocabulary.meaning import Role, meanings_of
@@ -34,7 +35,28 @@ class OwnLayout:
     def analysis(self) -> Analysis:
         return registry.load(BY_BROOD if self.recognition.is_brood_table else BY_YEAR[0])
 
-    def tables(self, analysis: Analysis, settings: Any) -> dict[str, Table]:
+    def read(
+        self,
+        source: Source,
+        needed: Sequence[TableDefinition],
+        analysis: Analysis,
+        settings: Any,
+        messages: Messages,
+    ) -> dict[str, Table]:
+        """Their tables restated as ours, and ours as they are."""
+        ours = [each for each in needed if each.sheet in self.our_sheets]
+        beside = read_tables(source, ours, messages)
+        tables = self._restated(analysis, settings) | beside
+        messages.notes += self.recognition.account.notes
+        messages.problems += [
+            each
+            for table in tables.values()
+            for each in table.headings.problems
+            if each not in messages.problems
+        ]
+        return tables
+
+    def _restated(self, analysis: Analysis, settings: Any) -> dict[str, Table]:
         if analysis.name != BY_BROOD:
             return yearly_tables(self.recognition.by_year(settings.starting_ages or ()))
         named = {
@@ -44,16 +66,10 @@ class OwnLayout:
 
 
 def own_layout_of(source: Source, chosen: Chosen, settings: ReadingSettings) -> OwnLayout | None:
-    """None if the sheets are ours, or if the analysis has only a layout of its own."""
-    name = chosen.analysis.name if chosen.analysis else None
-    if name not in (None, *READ_ANY_LAYOUT):
+    """For sheets that are not plainly ours. None if they prove to be ours after all."""
+    if not is_directed(settings) and _is_our_brood_table(source, chosen):
         return None
-    has_rates = _has_rates(source)
-    is_directed = bool(settings.model_dump(exclude_none=True, exclude={"year_type"}))
-    if (has_rates and name == BY_BROOD) or (
-        not is_directed and _is_ours(source, chosen, has_rates)
-    ):
-        return None
+    has_rates = has_our_rates(source)
     beside = _sheets_beside(source, has_rates)
     ours = [each for sheet in beside for each in names_for(source, sheet)]
     try:
@@ -62,7 +78,7 @@ def own_layout_of(source: Source, chosen: Chosen, settings: ReadingSettings) -> 
     except InputError as error:
         # Beside our own harvest rates, it is our Escapement sheet that is missing.
         if (
-            is_directed
+            is_directed(settings)
             or not (has_rates and error.problems[0].setting == "spawners_column")
             or names_for(source, ESCAPEMENT.sheet)
         ):
@@ -78,26 +94,12 @@ def own_layout_of(source: Source, chosen: Chosen, settings: ReadingSettings) -> 
     )
 
 
-def _labels(source: Source, definition: TableDefinition) -> tuple[Sequence[Label], bool]:
-    """The headings on our sheet of this name, if it has those that it must; and if it has data."""
-    for name in names_for(source, definition.sheet)[:1]:
-        if found := required_headings(grid := source.grid(name), definition):
-            row, labels = found
-            return labels, max(grid.rows) > row
-    return [], False
-
-
-def _has_rates(source: Source) -> bool:
-    labels, has_data = _labels(source, INDICATOR_STOCKS)
-    return has_data and any(label.column and label.column.band for label in labels)
-
-
-def _is_ours(source: Source, chosen: Chosen, has_rates: bool) -> bool:
-    if chosen.analysis is None or chosen.analysis.name in BY_YEAR:
-        return has_rates and bool(_labels(source, ESCAPEMENT)[0])
+def _is_our_brood_table(source: Source, chosen: Chosen) -> bool:
+    if chosen.analysis is None or chosen.analysis.name != BY_BROOD:
+        return False
     if chosen.format_version == 1 and names_for(source, SPAWNERS_RECRUITS.sheet):
         return True
-    labels, _ = _labels(source, SPAWNERS_RECRUITS)
+    labels, _ = labels_on(source, SPAWNERS_RECRUITS)
     others = meanings_of([label.text for label in labels if not label.column])
     is_plain = all(each.role in _PLAIN_COVARIATES and not each.age for each in others)
     return bool(labels) and chosen.is_named and is_plain
@@ -108,7 +110,7 @@ def _sheets_beside(source: Source, has_rates: bool) -> list[str]:
     beside = [INDICATOR_STOCKS.sheet] if has_rates else []
     for analysis in map(registry.load, (BY_YEAR[0], BY_BROOD)):
         for definition in (each for each in analysis.tables if not each.required):
-            labels, has_data = _labels(source, definition)
+            labels, has_data = labels_on(source, definition)
             known = sum(bool(label.column) for label in labels)
             takes_any = definition.other_columns and labels
             if has_data and definition is not INDICATOR_STOCKS and (known > 1 or takes_any):

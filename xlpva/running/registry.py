@@ -16,6 +16,15 @@ MODULES = {
     "vrap": "xlpva.analyses.vrap.analysis",
 }
 DEFAULT = "rer"
+TELLTALE_SHEETS = {
+    "recovery": "Species",
+    "harvest": "Harvest model ages",
+    "mitigation": "Brood rates",
+    "tags": "Recoveries",
+    "broods": "Broods",
+    "vrap": "Stock",
+}
+"""For each that has only a layout of its own, a sheet without which it need not be imported."""
 
 
 def load(name: str) -> Analysis:

@@ -7,12 +7,9 @@ from collections import Counter
 from collections.abc import Sequence
 from pathlib import Path
 
-from charset_normalizer import from_bytes
-
 from xlpva.errors import refusal
-from xlpva.tables.file_limits import MOST_PART_MEGABYTES, read_within_limit
+from xlpva.tables.file_limits import MOST_PART_MEGABYTES, SIGNATURES, read_within_limit
 from xlpva.tables.grid import Grid, filled_rows
-from xlpva.tables.workbook_file import SIGNATURES
 
 CSV_SUFFIXES = {".csv", ".tsv"}
 _DELIMITERS = "\t;|,"
@@ -75,6 +72,9 @@ def decode(name: str, content: bytes) -> tuple[str, tuple[str, ...]]:
             encodings = _ENCODINGS[-1:]
     else:
         encodings = _ENCODINGS[:-1]
+    # It is slow to import, and nearly every file is UTF-8.
+    from charset_normalizer import from_bytes
+
     match = from_bytes(content, cp_isolation=encodings, threshold=1.0).best()
     if match is None or "\0" in str(match):
         raise refusal("The file is not text in a known encoding.", _SAVE_AGAIN, sheet=name)

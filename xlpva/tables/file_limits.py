@@ -8,6 +8,9 @@ from xlpva.errors import refusal
 MOST_MEGABYTES = 100
 MOST_UNPACKED_MEGABYTES = 1000
 MOST_PART_MEGABYTES = 20
+OLD_OR_ENCRYPTED = b"\xd0\xcf\x11\xe0"
+SIGNATURES = (b"PK\x03\x04", OLD_OR_ENCRYPTED)
+"""How workbooks' files begin."""
 _CURE = "Copy the input tables into a new, smaller file."
 
 

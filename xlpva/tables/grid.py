@@ -73,7 +73,8 @@ def filled_rows(
 
 def number_shown_as(number: float, number_format: str) -> float:
     # In a number format, quoted and escaped characters are only decoration.
-    return Percent(number) if "%" in re.sub(r'"[^"]*"|\\.', "", number_format) else float(number)
+    is_percent = "%" in number_format and "%" in re.sub(r'"[^"]*"|\\.', "", number_format)
+    return Percent(number) if is_percent else float(number)
 
 
 def cell_at(row: Sequence[Cell], column: int) -> Cell:

@@ -18,12 +18,16 @@ _PATTERNS = {
     for mark, group in ((".", ","), (",", "."))
 }
 _LONGEST_NUMERAL = 40
+# Most cells are like this. One such as 1.890 is left out, as its point could part thousands.
+_PLAIN_DECIMAL = re.compile(r"(?![1-9]\d{0,2}\.\d{3}$)\d{1,19}\.\d{1,20}", re.ASCII)
 
 
 def readings(text: str) -> dict[str, float]:
     """The number that `text` is under each decimal mark that it fits."""
     if text.isascii() and text.isdigit() and len(text) <= _LONGEST_NUMERAL:
         return dict.fromkeys(_PATTERNS, float(text))
+    if _PLAIN_DECIMAL.fullmatch(text):
+        return {".": float(text)}
     numeral = unicodedata.normalize("NFKC", text).replace("\N{MINUS SIGN}", "-").strip(" '")
     is_percent = numeral.endswith("%")
     numeral = numeral.removesuffix("%").strip()

@@ -58,7 +58,8 @@ class Entry:
 
 
 class Settings(BaseModel):
-    model_config = ConfigDict(frozen=True, extra="forbid")
+    # A run checks only one or two of the classes that it imports.
+    model_config = ConfigDict(frozen=True, extra="forbid", defer_build=True)
     sections: ClassVar[tuple[str, ...]] = ()
     """In the order that they are shown; any others follow."""
     everyday: ClassVar[tuple[str, ...]] = ()

@@ -16,6 +16,19 @@ _LARGE = 2_000_000
 _CHUNK = 4_000_000
 _EMPTY_CELL = re.compile(rb'<c r="[^>]*(?:/>|(?<!/)></c>)')
 _EMPTY_ROW = re.compile(rb'<row r="[^>]*(?:/>|(?<!/)></row>)')
+_FORMULA = re.compile(rb"[<:]f[\s/>]")
+# One that gave text, which may be empty; or one that is followed by a value.
+_SAVED_FORMULA = re.compile(rb'<c r=[^<>]*(?: t="str"><f[ >]|><f[ >][^<]*(?:</f>)?<v>[^<\s])')
+
+
+def may_lack_saved_values(content: bytes, part: str | None) -> bool:
+    """False only where it is quick to be sure that every formula in this sheet's part has one."""
+    with ZipFile(io.BytesIO(content)) as package:
+        if part is None or package.getinfo(part).file_size > _CHUNK:
+            return True
+        # Without its zero bytes, UTF-16 can be searched too.
+        cells = package.read(part).replace(b"\0", b"")
+    return len(_FORMULA.findall(cells)) != len(_SAVED_FORMULA.findall(cells))
 
 
 def slimmed(name: str, content: bytes) -> bytes:

@@ -7,8 +7,8 @@ from pathlib import Path
 from xlpva.errors import refusal
 from xlpva.phrases import closest, listed, quoted
 from xlpva.tables.csv_folder import CSV_SUFFIXES, CsvFolder
+from xlpva.tables.file_limits import OLD_OR_ENCRYPTED, read_within_limit
 from xlpva.tables.grid import Grid, Source, key
-from xlpva.tables.workbook_file import open_workbook
 
 _WORKBOOK_SUFFIXES = {".xlsx", ".xlsm", ".xltx", ".xltm", ".xls"}
 _LIKENESS = 0.8
@@ -31,7 +31,19 @@ def open_source(path: Path) -> Source:
             f"{path.name} is not a kind of file that xlpva reads.",
             "Give a workbook, a folder of CSV files, a .rav file or an A&P export.",
         )
-    return open_workbook(path)
+    return _workbook(path)
+
+
+def _workbook(path: Path) -> Source:
+    """By what the file is, whatever its name says. Each reader is slow to import."""
+    content = read_within_limit(path)
+    if content.startswith(OLD_OR_ENCRYPTED):
+        from xlpva.tables.old_workbook_file import OldWorkbookFile
+
+        return OldWorkbookFile(path.name, content)
+    from xlpva.tables.workbook_file import WorkbookFile
+
+    return WorkbookFile(path.name, content)
 
 
 def _folder(path: Path) -> Source:
@@ -81,7 +93,11 @@ class Files:
 
 
 def names_for(source: Source, sheet: str) -> list[str]:
-    return [name for name in source.names if _sheet_key(name) == key(sheet)]
+    return names_among(source.names, sheet)
+
+
+def names_among(names: Sequence[str], sheet: str) -> list[str]:
+    return [name for name in names if _sheet_key(name) == key(sheet)]
 
 
 def find_grid(

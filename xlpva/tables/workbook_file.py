@@ -4,61 +4,46 @@ import io
 import warnings
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from pathlib import Path
+from functools import cached_property
 from typing import Any
 
 import openpyxl
 
 from xlpva.errors import InputError, refusal
-from xlpva.tables.file_limits import read_within_limit
 from xlpva.tables.grid import (
     DATE,
     MOST_ROWS,
     Cell,
     Grid,
-    Source,
     Unreadable,
     filled_rows,
     number_shown_as,
 )
 from xlpva.tables.kinds import error_cell
-from xlpva.tables.old_workbook_file import OldWorkbookFile
-from xlpva.tables.slim_package import slimmed
+from xlpva.tables.slim_package import may_lack_saved_values, slimmed
 
-_OLD_OR_ENCRYPTED = b"\xd0\xcf\x11\xe0"
-SIGNATURES = (b"PK\x03\x04", _OLD_OR_ENCRYPTED)
-"""How workbooks' files begin."""
 NO_SAVED_VALUE = Unreadable(
     "a formula with no saved value", "Open the workbook in Excel and save it, or type the value."
 )
-
-
-def open_workbook(path: Path) -> Source:
-    """By what the file is, whatever its name says."""
-    content = read_within_limit(path)
-    if content.startswith(_OLD_OR_ENCRYPTED):
-        return OldWorkbookFile(path.name, content)
-    return WorkbookFile(path.name, content)
 
 
 class WorkbookFile:
     def __init__(self, name: str, content: bytes) -> None:
         self._name = name
         with self._reading():
-            content = slimmed(name, content)
-            # Only the two views together tell a blank from a formula that was never calculated.
-            self._values, self._formulas = (
-                openpyxl.load_workbook(
-                    io.BytesIO(content), read_only=True, data_only=values, keep_links=False
-                )
-                for values in (True, False)
-            )
+            self._content = slimmed(name, content)
+            self._values = self._view(values=True)
             self.names: Sequence[str] = [sheet.title for sheet in self._values.worksheets]
 
     def grid(self, name: str, most_rows: int = MOST_ROWS) -> Grid:
         with self._reading():
-            rows = zip(_rows(self._values[name]), _rows(self._formulas[name]), strict=True)
-            cells = (list(map(_cell, *pair)) for pair in rows)
+            saved = _rows(sheet := self._values[name])
+            if may_lack_saved_values(self._content, getattr(sheet, "_worksheet_path", None)):
+                # Only the two views together tell a blank from a formula that was never calculated.
+                rows = zip(saved, _rows(self._formulas[name]), strict=True)
+                cells = (list(map(_cell, *pair)) for pair in rows)
+            else:
+                cells = (list(map(_cell, row, row)) for row in saved)
             return Grid(name, filled_rows(name, cells, most_rows))
 
     def formulas(self, name: str) -> dict[str, str]:
@@ -72,7 +57,16 @@ class WorkbookFile:
             }
 
     def defined_names(self) -> dict[str, str]:
-        return {name: f"={each.attr_text}" for name, each in self._formulas.defined_names.items()}
+        return {name: f"={each.attr_text}" for name, each in self._values.defined_names.items()}
+
+    @cached_property
+    def _formulas(self) -> Any:
+        return self._view(values=False)
+
+    def _view(self, *, values: bool) -> Any:
+        return openpyxl.load_workbook(
+            io.BytesIO(self._content), read_only=True, data_only=values, keep_links=False
+        )
 
     @contextmanager
     def _reading(self) -> Iterator[None]:

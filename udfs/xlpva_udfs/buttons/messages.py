@@ -4,7 +4,8 @@ from collections.abc import Sequence
 from itertools import accumulate
 
 from xlpva.errors import Problem, gathered
-from xlpva.formats.own_tables.account import LEFT_OUT, few_of
+from xlpva.formats.own_tables.account import few_of
+from xlpva.formats.own_tables.settings import LEFT_OUT
 from xlpva.phrases import counted
 from xlpva.report.report import EVERYONE, Note
 from xlpva.running.job import Job

@@ -5,13 +5,13 @@ from dataclasses import dataclass, field, replace
 
 from xlpva.errors import InputError, Problem
 from xlpva.formats.own_tables.columns import SourceColumn
+from xlpva.formats.own_tables.settings import LEFT_OUT
 from xlpva.phrases import counted, listed, quoted
 from xlpva.report.report import Note
 from xlpva.tables.grid import MOST_COLUMNS, as_text
 from xlpva.tables.kinds import FISH
 from xlpva.tables.vocabulary.meaning import Role
 
-LEFT_OUT = "left out"
 _GIVE_NO_DATA = (LEFT_OUT, "year", "brood year", "return year", "population", "what each row holds")
 _MOST_NAMED = 8
 _WHY_UNUSED = {

@@ -1,9 +1,13 @@
 """The result table that shows how someone's own layout was read."""
 
-from xlpva.formats.own_tables.account import LEFT_OUT, Account
-from xlpva.formats.own_tables.settings import ReadingSettings
+from typing import TYPE_CHECKING
+
+from xlpva.formats.own_tables.settings import LEFT_OUT, ReadingSettings
 from xlpva.report.report import PROSE, Field, Prominence, ResultTable, records
 from xlpva.tables.settings import shown
+
+if TYPE_CHECKING:
+    from xlpva.formats.own_tables.account import Account
 
 _FIELDS = [
     Field("sheet", "Sheet or file", prominence=Prominence.ALWAYS),
@@ -14,7 +18,7 @@ _FIELDS = [
 ]
 
 
-def account_table(account: Account | None, settings: ReadingSettings) -> ResultTable:
+def account_table(account: "Account | None", settings: ReadingSettings) -> ResultTable:
     """It has no rows for input in our own layout."""
     given = [f"{name} = {shown(value)}" for name, value in settings if value is not None]
     return ResultTable(

@@ -11,6 +11,8 @@ from xlpva.tables.settings import Settings, setting
 
 SECTION = "Reading your own table"
 NONE = "none"
+LEFT_OUT = "left out"
+"""What an unread column is read as."""
 
 
 @dataclass(frozen=True)
