@@ -3,12 +3,14 @@
 import inspect
 from collections.abc import Callable
 
-import xlwings as xw
-
 from xlpva.models.parallel import Stopped
 from xlpva_udfs.escape import stopping_on_escape
 from xlpva_udfs.formulas.calling import FAILURE, call
 from xlpva_udfs.formulas.catalogue import Formula, formulas
+from xlpva_udfs.loading import without_xlwings_extras
+
+with without_xlwings_extras():
+    import xlwings as xw
 
 
 def _for_xlwings(formula: Formula) -> Callable[..., object]:

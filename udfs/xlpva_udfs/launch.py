@@ -4,9 +4,12 @@ import os
 import sys
 import traceback
 
+from xlpva_udfs.loading import without_xlwings_extras
+
 
 def serve(class_id: str) -> None:
-    import xlwings
+    with without_xlwings_extras():
+        import xlwings
 
     # If the formulas cannot load, the start fails once, and not in every cell.
     import xlpva_udfs.functions  # noqa: F401
@@ -16,8 +19,9 @@ def serve(class_id: str) -> None:
 
 def press(tag: str, run: str, window: str) -> None:
     """For a computer on which Excel cannot reach the server."""
-    import xlwings
-    from xlwings import _xlwindows
+    with without_xlwings_extras():
+        import xlwings
+        from xlwings import _xlwindows
 
     from xlpva_udfs.buttons import actions
 

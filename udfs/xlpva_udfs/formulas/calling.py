@@ -7,13 +7,15 @@ from xlpva.errors import InputError, refusal
 from xlpva.tables.grid import Unreadable
 from xlpva_udfs.formulas.block import Block, block_of
 from xlpva_udfs.formulas.catalogue import formulas
+from xlpva_udfs.loading import without_collecting
 
 FAILURE = "#PVA! "
 """Our VBA shows text that starts with this beside a real #VALUE!, which no formula can ignore."""
 LONGEST_TEXT = 255
 """Excel fails a whole array for one longer string."""
 _REMEMBERED = 512
-_FORMULAS = formulas()
+with without_collecting():
+    _FORMULAS = formulas()
 
 
 def call(name: str, *given: object) -> object:
