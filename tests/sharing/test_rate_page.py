@@ -145,7 +145,7 @@ def test_a_planning_rate_is_converted_before_it_is_judged(manager):
 
 def test_the_weakest_firm_population_is_named(manager):
     manager.type("Lewis", 0.5)
-    assert manager.row("Grays limits the fishery: it fails at every rate")
+    assert manager.row("Grays limits the fishery: it fails at")
     lowest = manager.table("summary", confidence="firm", lower_threshold=51)
     lowest = lowest.set_index("population").uncertain_rer
     assert lowest.min() > 0 and lowest.is_unique

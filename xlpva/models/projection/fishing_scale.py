@@ -9,6 +9,7 @@ from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
+from numba.cpython.unsafe.numbers import trailing_zeros
 from numpy.typing import NDArray
 
 from xlpva.models.arrays import Floats
@@ -88,6 +89,19 @@ def _scale_in_piece(state: Floats, place: int, ages: int, terms: Floats, piece: 
 
 
 @inlined
+def _list_runs_beyond(state: Floats, cap: float, runs: NDArray[np.uint32]) -> None:
+    """Marking them as bits vectorises, and then only those that are set need be visited."""
+    listed = np.uint64(0)
+    for word in range(BLOCK_RUNS // 64):
+        first, bits = word * 64, np.uint64(0)
+        for run in range(64):
+            bits |= np.uint64(state[at.SCALE + first + run] > cap) << np.uint64(run)
+        while bits:
+            runs[listed] = first + trailing_zeros(bits)
+            listed, bits = listed + np.uint64(1), bits & (bits - np.uint64(1))
+
+
+@inlined
 def find_scales(state: Floats, ages: int, pieces: Pieces, capped_runs: NDArray[np.uint32]) -> None:
     """Each run's scale, from its rate and its abundance."""
     starts, terms = pieces
@@ -101,10 +115,7 @@ def find_scales(state: Floats, ages: int, pieces: Pieces, capped_runs: NDArray[n
         return
 
     # Few runs reach a cap. Packed side by side, they go through the later pieces together.
-    capped = 0
-    for run in range(BLOCK_RUNS):
-        capped_runs[np.uint64(capped)] = run
-        capped += state[at.SCALE + run] > first_cap
+    _list_runs_beyond(state, first_cap, capped_runs)
     for slot in range(capped):
         for row in range(2 + ages):
             state[at.CAPPED_RUNS + row * ROW + slot] = state[row * ROW + capped_runs[slot]]
