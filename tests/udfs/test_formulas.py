@@ -18,6 +18,7 @@ from xlpva.examples.workbooks import example_folder
 from xlpva.models.parallel import stop_asked
 from xlpva_udfs.formulas import calling
 from xlpva_udfs.formulas.catalogue import formulas
+from xlpva_udfs.formulas.result_blocks import spilled
 
 
 @pytest.fixture
@@ -206,7 +207,8 @@ def test_any_table_by_name(pva, expected):
             found = pva.table("TABLE", name, *inputs)
             assert found.columns.is_unique
             numbers = table.select_dtypes("number")
-            ours = found.set_axis(table.columns, axis=1)[numbers.columns].replace("", np.nan)
+            headings = dict(zip(spilled(expected._report[name].fields, [])[0], table, strict=True))
+            ours = found.rename(columns=headings)[numbers.columns].replace("", np.nan)
             np.testing.assert_array_equal(ours.to_numpy(float), numbers.to_numpy(float))
     assert 'Did you mean "fits"?' in pva.failure("TABLE", "fitz", *inputs)
 

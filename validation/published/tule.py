@@ -23,6 +23,7 @@ from xlpva.examples.workbooks import example_folder
 
 TULE, POPULATIONS = example_folder("tule"), ["Coweeman", "Lewis"]
 MODEL = ["population", "curve", "covariates"]
+_CLASSIC = {"uncertainty": False}
 _HAND_SET_UPPER = 440
 
 
@@ -79,14 +80,14 @@ def fits(results: Results) -> Table:
 
 def at_the_hand_set_threshold() -> Results:
     model = {"curves": "ricker", "covariates": "none"}
-    settings = model | {"qet": 150, "upper_threshold": _HAND_SET_UPPER}
+    settings = _CLASSIC | model | {"qet": 150, "upper_threshold": _HAND_SET_UPPER}
     return xlpva.run(TULE, populations="Coweeman", settings=settings)
 
 
 def rers(results: Results, hand_set: Results) -> Table:
     """`results` has the default thresholds. The report's other lower ones are run here."""
     others = (
-        xlpva.run(TULE, populations=population, settings={"lower_threshold": lower})
+        xlpva.run(TULE, populations=population, settings=_CLASSIC | {"lower_threshold": lower})
         for population, lower in (("Coweeman", 116), ("Lewis", 127))
     )
 
@@ -149,7 +150,7 @@ def management_error(results: Results) -> Table:
 
 
 def section() -> Section:
-    results = xlpva.run(TULE, populations=POPULATIONS)
+    results = xlpva.run(TULE, populations=POPULATIONS, settings=_CLASSIC)
     hand_set, viable = at_the_hand_set_threshold(), run_viability()
     tables = [reconstruction(results), fits(results), rers(results, hand_set)]
     tables += [management_error(results), probabilities := viability(viable), status(viable)]

@@ -14,10 +14,10 @@ from xlpva_udfs.formulas.beside_years import beside_years
 from xlpva_udfs.formulas.block import Block
 from xlpva_udfs.formulas.catalogue import formula
 from xlpva_udfs.formulas.chosen_model import model_in
-from xlpva_udfs.formulas.fixed_tables import spill
+from xlpva_udfs.formulas.fixed_tables import spill, spill_whole
 from xlpva_udfs.formulas.number_blocks import Rows
 from xlpva_udfs.formulas.range_input import run_on, settings_in
-from xlpva_udfs.formulas.result_blocks import SpilledTable, spilled
+from xlpva_udfs.formulas.result_blocks import SpilledTable
 
 HELP = {
     "escapement": "Your table by year, with its headings: spawners, ages, and any catch, run or "
@@ -154,7 +154,7 @@ def table(
     report = _whole_analysis(settings, (table1, table2, table3, table4, table5, table6))
     for each in report.tables:
         if key(name) in (key(each.name), key(each.sheet)):
-            return spilled(each.fields, each.records)
+            return spill_whole(each)
     names = [each.name for each in report.tables]
     raise result.refusal(f"There is no table {quoted(name)}.", suggestion(name, names))
 

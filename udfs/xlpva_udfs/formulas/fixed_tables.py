@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 
 from xlpva.analyses.ap_workbook import layout
 from xlpva.analyses.tags.results import RATE_COLUMNS
-from xlpva.report.report import PROSE, Field, Record, Report, Value
+from xlpva.report.report import PROSE, Field, Record, Report, ResultTable, Value
 from xlpva.tables.grid import as_text
 from xlpva_udfs.formulas.block import Block
 from xlpva_udfs.formulas.chosen_model import label_of
@@ -111,7 +111,25 @@ COLUMNS = {
 }
 _PARTS_OF = dict.fromkeys(("true_spawners", "true_recruits", "productivity"), "states")
 """The table that each of these takes its columns from."""
+_ADDED_TO_WHOLE = {
+    "summary": [
+        *("realised_rer", "uncertain_realised_rer", "other_period_rer", "unpooled_rer"),
+        *("confidence", "confidence_reason", "every_rival_passes"),
+    ],
+    "rer": ["realised_rer"],
+    "uncertainty": [
+        *("uncertain_realised_rer", "other_period_rer", "unpooled_rer", "uncertain_limited_by"),
+    ],
+}
+"""Columns that the sheets have among older ones. A whole table spills them last, in this order."""
 _WARNINGS = Field("warnings", "Warnings", PROSE)
+
+
+def spill_whole(table: ResultTable) -> Rows:
+    """Every column, each in the place that it had when it was released."""
+    places = {name: place for place, name in enumerate(_ADDED_TO_WHOLE.get(table.name, ()))}
+    fields = sorted(table.fields, key=lambda field: places.get(field.name, -1))
+    return spilled(fields, table.records)
 
 
 def spill(

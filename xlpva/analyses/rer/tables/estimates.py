@@ -163,11 +163,18 @@ def _prior_in_words(place: int, limits: Floats) -> str:
 
 
 def posterior_table(estimates: Sequence[Estimate]) -> ResultTable:
+    def interval(name: str, band: str, style: str) -> list[Field]:
+        # Formulas find these by their headings, which format 1 worded in this way.
+        words = zip(_PARTS, ("Median", "From", "To"), strict=True)
+        return [
+            Field(name + part, word, style, f"{band} (80%)", optional=True) for part, word in words
+        ]
+
     fields = [
         *MODEL_FIELDS,
         Field("weight", "Weight", PERCENT, key_result=True),
-        *_interval_fields("productivity", "Productivity", "0.00", optional=True),
-        *_interval_fields("greatest_recruits", "Greatest recruits", FISH, optional=True),
+        *interval("productivity", "Productivity", "0.00"),
+        *interval("greatest_recruits", "Greatest recruits", FISH),
         *(replace(each, on_sheet=False) for each in CHAIN_FIELDS),
     ]
     return ResultTable(
