@@ -16,7 +16,7 @@ import numba
 import numpy as np
 
 from benchmarks.timing import seconds
-from xlpva.analyses.recovery.improvements import TARGETS, search_improvements
+from xlpva.analyses.recovery.results.improvements import TARGETS, search_improvements
 from xlpva.models.arrays import Floats
 from xlpva.models.curves import Curve
 from xlpva.models.extinction.futures import Futures

@@ -24,8 +24,9 @@ class Folder:
 
     @classmethod
     def of_tule(cls, path, populations):
+        """The 2007 report's data, without the later harvest rule."""
         folder = cls(path)
-        for source in TULE.glob("*.csv"):
+        for source in set(TULE.glob("*.csv")) - {TULE / "harvest_rules.csv"}:
             table = pd.read_csv(source, dtype=str, keep_default_na=False)
             if "population" in table:
                 table = table[table.population.isin(populations)]

@@ -12,8 +12,8 @@ from validation.folders import TULE, Folder
 from validation.published import recovery as plan
 from validation.published.comparison import judged, missed_rows, misses
 from validation.published.sources import read
-from xlpva.analyses.recovery.improvements import search_improvements
-from xlpva.analyses.recovery.results import category_of
+from xlpva.analyses.recovery.results.assessment import category_of
+from xlpva.analyses.recovery.results.improvements import search_improvements
 from xlpva.analyses.recovery.settings import SWEEPABLE
 from xlpva.models.curves import Curve
 from xlpva.models.extinction.futures import Futures

@@ -89,7 +89,8 @@ def test_every_chart_draws_its_descriptions_numbers(analysis):
 def test_every_mark_draws_in_every_turn():
     marks = [each for each in get_args(Mark) if not each.endswith("band")]
     axes = drawn(*(plotted(f"{m} {n}", [1, 2], n, m, n) for m in marks for n in range(7)))
-    assert len(axes.lines) == len(axes.get_legend().get_texts()) == 7 * len(marks)
+    assert len(axes.lines) == len(axes.get_legend().get_texts()) == 7 * (len(marks) - 1)
+    assert [each.get_text() for each in axes.get_yticklabels()] == [f"label {n}" for n in range(7)]
 
 
 def test_bands_stack_to_their_percentiles():

@@ -9,7 +9,7 @@ import pytest
 import xlpva
 from validation.published.sources import VALIDATION_DATA
 
-QUICKLY = ["--set", "runs=64", "--set", "rate_step=0.1"]
+QUICKLY = ["--set", "runs=64", "--set", "rate_step=0.1", "--set", "uncertainty=no"]
 
 
 def files(folder):

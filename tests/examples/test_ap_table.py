@@ -8,7 +8,7 @@ import xlpva
 from tests.support.ap_tables import FIRST_ROW, FISHING, SHEET, column_of, typed_in, yearly_rows
 from tests.support.excel.application import Excel
 from tests.support.folders import DATA, NUMBERS
-from validation.folders import QUICK, TULE
+from validation.folders import QUICK, TULE, Folder
 from xlpva.version import WORKBOOK_FORMAT
 from xlpva_udfs.formulas.calling import call
 
@@ -22,8 +22,8 @@ def example(tmp_path_factory):
 
 
 @pytest.fixture(scope="module")
-def expected():
-    return xlpva.run(TULE, populations="Coweeman", settings=QUICK)
+def expected(tmp_path_factory):
+    return Folder.of_tule(tmp_path_factory.mktemp("csv"), ["Coweeman"]).run()
 
 
 def assert_close(results, expected, names=NUMBERS):
@@ -37,14 +37,10 @@ def warnings_of(results):
 
 
 def test_the_example_gives_the_tule_examples_rer(example, tule):
-    summary = xlpva.run(example)["summary"]
+    summary = xlpva.run(example, settings={"uncertainty": False})["summary"]
     assert summary.rer.tolist() == [0.58, 0.58]
     expected = tule["summary"].head(2)
-    numbers = (
-        expected.select_dtypes("number")
-        .dropna(axis=1)
-        .columns.drop("data_category", errors="ignore")
-    )
+    numbers = expected.select_dtypes("number").dropna(axis=1).columns.drop("warnings")
     pd.testing.assert_frame_equal(summary[numbers], expected[numbers], rtol=1e-5)
 
 

@@ -8,15 +8,15 @@ import pytest
 import xlpva
 from tests.support import libreoffice
 from tests.support.folders import DATA, WORKBOOKS, assert_same_numbers
-from validation.folders import QUICK, TULE
+from validation.folders import QUICK, TULE, Folder
 from xlpva.examples.workbooks import EXAMPLES, LIVE_EXAMPLES, example_folder, workbook_of
 from xlpva.running import registry
 from xlpva.running.job import prepare_job
 from xlpva.tables.sources import open_source
 from xlpva.version import WORKBOOK_FORMAT
 
-SHEETS = ["Populations", "Escapement", "Indicator stocks", "Forecast ratios", "Settings"]
-SHEETS.append("Viability settings")
+SHEETS = ["Populations", "Escapement", "Indicator stocks", "Forecast ratios"]
+SHEETS += ["Harvest rules", "Planning rates", "Settings", "Viability settings"]
 
 
 @pytest.fixture(scope="module")
@@ -67,7 +67,9 @@ def test_the_committed_example_is_current(name, tmp_path):
 
 
 @pytest.mark.parametrize("version", range(1, WORKBOOK_FORMAT + 1))
-def test_every_format_version_opens_whole(version, from_csv):
+def test_every_format_version_opens_whole(version, from_csv, tmp_path):
+    if version == 1:
+        from_csv = Folder.of_tule(tmp_path / "csv", from_csv["summary"].population).run()
     results = xlpva.run(DATA / "formats" / f"rer-{version}.xlsx", settings=QUICK)
     assert_same_numbers(results, from_csv)
     assert results["notes"].equals(from_csv["notes"]) or version > 1
@@ -159,7 +161,7 @@ def test_the_example_saved_again_by_a_spreadsheet(example, from_csv, tmp_path):
 
 def test_a_population_is_easy_to_find(example):
     sheet = openpyxl.load_workbook(example)["Escapement"]
-    assert sheet.auto_filter.ref == f"A4:L{sheet.max_row}"
+    assert sheet.auto_filter.ref == f"A4:N{sheet.max_row}"
     assert all(each.rules[0].dxf.border.top.style for each in sheet.conditional_formatting)
     assert len(sheet.conditional_formatting) == 2
 

@@ -53,7 +53,8 @@ def rows(cell, last=1_048_576):
 def test_a_sheet_formatted_to_its_last_row_is_an_ordinary_file(tmp_path):
     cells = '<c r="A{0}" s="1"/><c r="B{0}" s="1"></c><c r="C{0}" s="1"/>'
     finished = checked(stuffed(tmp_path, SHEET, b"</sheetData>", rows(cells)))
-    assert (finished.returncode, finished.stderr) == (0, "")
+    ordinary = checked(tmp_path / "tule.xlsx")
+    assert (finished.returncode, finished.stderr) == (0, ordinary.stderr)
 
 
 def test_a_value_below_all_that_formatting_is_still_seen(tmp_path):

@@ -51,8 +51,12 @@ CHANGES = {
     "flow_mean": 3,
     "flow_cv": 0.1,
     "flow_parameters": 0.1,
+    "future_strays": 200,
 }
-ELSEWHERE = {"threads", *UncertaintySettings.declared()}
+# These change tables that the classic search alone does not have, and are tested with those.
+ELSEWHERE = {"threads", "sensitivity", "jacks_counted", "forecast_error"}
+ELSEWHERE |= UncertaintySettings.declared().keys()
+SELECTIVE = {"future_strays": 200, "selective_share": 0.5}
 # Each of these matters only beside the settings that follow it.
 DEPENDENT_CHANGES = {
     "lower_rise": (0.3, {"lower_rule": "relative"}),
@@ -61,6 +65,11 @@ DEPENDENT_CHANGES = {
     "share_below_breakpoint": (0, {"breakpoint": 300}),
     "highest_capacity": (1, {"capacity_rate": 0.3}),
     "capacity_step": (0.5, {"capacity_rate": 0.3}),
+    "selective_share": (0.5, {"future_strays": 200}),
+    "marked_released": (0.5, SELECTIVE),
+    "unmarked_kept": (0.5, SELECTIVE),
+    "release_mortality": (0.5, SELECTIVE),
+    "drop_off": (0.5, SELECTIVE),
     "marine_pattern": ("trend", {"marine_parameters": 0.02}),
     "flow_pattern": ("linear_trend", {"flow_parameters": 0.02}),
 }

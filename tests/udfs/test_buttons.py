@@ -27,7 +27,7 @@ from xlpva_udfs.buttons.staging import OUT_OF_DATE
 
 MANUAL, AUTOMATIC = -4135, -4105
 INPUTS = ["Settings", "Populations", "Escapement", "Indicator stocks", "Forecast ratios"]
-INPUTS.append("Viability settings")
+INPUTS += ["Harvest rules", "Planning rates", "Viability settings"]
 STOPPED = "The run was stopped. No results were changed."
 YES, NO = VBAInt(6), VBAInt(7)
 
@@ -36,7 +36,7 @@ YES, NO = VBAInt(6), VBAInt(7)
 def path(coweeman, tmp_path_factory):
     """Coweeman's inputs, with settings that keep the result sheets short."""
     book = openpyxl.load_workbook(coweeman, data_only=True)
-    quick = {"Runs": 64, "Rate step": 0.2, "Curves": "ricker", "QET": "50"}
+    quick = {"Runs": 64, "Rate step": 0.2, "Curves": "ricker", "QET": "50", "Uncertainty": "no"}
     for label, value, _ in book["Settings"].iter_rows():
         if label.value in quick:
             value.value = quick[label.value]
@@ -83,7 +83,7 @@ def assert_excel_as_it_was(excel, calculation=AUTOMATIC):
     ("button", "sheets"),
     [
         ("Fill in missing ages", ["Ages"]),
-        ("Reconstruct the broods", ["Reconstruction", "Cohorts"]),
+        ("Reconstruct the broods", ["Reconstruction", "Cohorts", "Yearly fishing"]),
         ("Fit the curves", ["Fits", "Predictions"]),
         ("Search for the RER", ["Summary", "RER by model", "Risk", "Projection"]),
     ],

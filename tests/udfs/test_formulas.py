@@ -148,7 +148,7 @@ def test_rule_risks(pva, expected):
         pva.escapement,
         pva.harvest,
         pva.ratios,
-        f"{SETTINGS}; uncertainty=no",
+        SETTINGS,
         pva.populations,
     )
     found = pva.table("RULE_RISKS", rules, *tables)["Classic: Runs ending above upper"]

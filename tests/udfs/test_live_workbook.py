@@ -76,7 +76,7 @@ def test_the_empty_table_shows_no_errors_and_comes_to_life_with_a_catch(tmp_path
         changed = sheets(["Settings", f"B{settings.index('Seed') + 4}", 7])["Settings"]
         both = sheets([SHEET, f"N{FIRST_ROW}:O{FIRST_ROW}", [[0.1, 0.1]]])
     assert_as_saved(path, empty)
-    expected = xlpva.run(typed_in(path, rows=rows))
+    expected = xlpva.run(typed_in(path, rows=rows), settings={"uncertainty": False})
     assert at(filled, RER) == expected["summary"].rer[0]
     assert all(topic in at(filled, STATUS) for topic in expected["notes"].topic.dropna())
     assert changed[settings.index("Simulation")][2].startswith("1 changed")

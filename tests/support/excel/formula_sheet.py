@@ -4,7 +4,7 @@ import pandas as pd
 
 from tests.support.excel.application import VALUE_ERROR, Excel
 
-SETTINGS = "runs=64; rate_step=0.1"
+SETTINGS = "runs=64; rate_step=0.1; uncertainty=no"
 
 
 class Sheet:

@@ -9,7 +9,7 @@ from xlpva.analyses.recovery.charts import population_charts
 from xlpva.analyses.recovery.inputs.case import Case, case_of, has_parameters
 from xlpva.analyses.recovery.inputs.from_ap_workbook import FROM_MEAN_RS
 from xlpva.analyses.recovery.inputs.listing import listed_rows, misnamed_rows
-from xlpva.analyses.recovery.results import assess
+from xlpva.analyses.recovery.results.assessment import assess
 from xlpva.analyses.recovery.settings import RecoverySettings
 from xlpva.analyses.recovery.tables import details as detail_tables
 from xlpva.analyses.recovery.tables import risks as risk_tables

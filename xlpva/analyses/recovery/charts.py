@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from xlpva.analyses.recovery.improvements import TARGETS
-from xlpva.analyses.recovery.results import Assessment, Outlook
+from xlpva.analyses.recovery.results.assessment import Assessment, Outlook
+from xlpva.analyses.recovery.results.improvements import TARGETS
 from xlpva.analyses.recovery.settings import SWEEPABLE
 from xlpva.report.plotting import BLUE, INK, ORANGE, fan, plotted, rounded_up
 from xlpva.report.report import FISH, Axis, Chart

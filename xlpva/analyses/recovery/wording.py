@@ -6,9 +6,9 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from xlpva.analyses.common.cautions import no_effect, override_not_applied
-from xlpva.analyses.recovery.improvements import TARGETS
 from xlpva.analyses.recovery.inputs.case import Case
-from xlpva.analyses.recovery.results import CATEGORIES, Assessment, category_of
+from xlpva.analyses.recovery.results.assessment import CATEGORIES, Assessment, category_of
+from xlpva.analyses.recovery.results.improvements import TARGETS
 from xlpva.cautions import Caution, Gravity
 from xlpva.models.rer import STANDARD_ERRORS
 from xlpva.phrases import counted

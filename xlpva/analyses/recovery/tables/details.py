@@ -3,7 +3,7 @@
 import numpy as np
 
 from xlpva.analyses.common.model_names import CURVE_LABELS
-from xlpva.analyses.recovery.results import Assessment
+from xlpva.analyses.recovery.results.assessment import Assessment
 from xlpva.analyses.recovery.settings import SWEEPABLE
 from xlpva.analyses.recovery.tables.roster import WHO, Columns, Roster
 from xlpva.report.plotting import PERCENTILES

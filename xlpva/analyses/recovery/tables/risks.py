@@ -3,8 +3,8 @@
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 
-from xlpva.analyses.recovery.improvements import TARGETS
-from xlpva.analyses.recovery.results import CATEGORIES, Assessment, Outlook, category_of
+from xlpva.analyses.recovery.results.assessment import CATEGORIES, Assessment, Outlook, category_of
+from xlpva.analyses.recovery.results.improvements import TARGETS
 from xlpva.analyses.recovery.tables.roster import WHO, Columns, Roster
 from xlpva.models.extinction.improvement import IMPROVEMENTS
 from xlpva.report.common_tables import WARNINGS, warnings_about

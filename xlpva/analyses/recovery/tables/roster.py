@@ -4,8 +4,8 @@ from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from xlpva.analyses.recovery.improvements import TARGETS
-from xlpva.analyses.recovery.results import Assessment
+from xlpva.analyses.recovery.results.assessment import Assessment
+from xlpva.analyses.recovery.results.improvements import TARGETS
 from xlpva.analyses.recovery.settings import RecoverySettings
 from xlpva.report.report import Field, Prominence, blank_row
 from xlpva.tables.table import Row

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from xlpva.analyses.recovery.improvements import TARGETS, Improvements, search_improvements
 from xlpva.analyses.recovery.inputs.case import Case
+from xlpva.analyses.recovery.results.improvements import TARGETS, Improvements, search_improvements
 from xlpva.models.arrays import Floats
 from xlpva.models.extinction.futures import Futures
 from xlpva.models.extinction.population import Population
