@@ -3,7 +3,7 @@
 With one seed they all meet the same management error, and most the same numbers after that too.
 """
 
-from threading import Lock
+from threading import Lock, local
 from typing import Any
 
 import numpy as np
@@ -16,7 +16,7 @@ from xlpva.models.variation import Shape
 # Enough for the default draws of an RER with uncertainty, which then take about 65 MB.
 _MOST_ARRAYS, _MOST_VALUES = 2600, 3500
 _remembered: dict[tuple[object, ...], tuple[Floats, Any]] = {}
-_lock = Lock()
+_lock, _of_this_thread = Lock(), local()
 
 
 class RememberedStream:
@@ -25,8 +25,7 @@ class RememberedStream:
     def __init__(self, *key: int) -> None:
         self._key = key
         self._calls: tuple[object, ...] = key
-        self._generator: Generator | None = None
-        self._skipped_to: Any = None
+        self._state: Any = None
 
     def gamma(self, shape: float, scale: float, size: Shape) -> Floats:
         return scale * self._drawn("standard_gamma", shape, size)
@@ -44,18 +43,26 @@ class RememberedStream:
     def _drawn(self, method: str, *arguments: object) -> Floats:
         self._calls += (method, *arguments)
         if found := _remembered.get(self._calls):
-            values, self._skipped_to = found
+            values, self._state = found
             return values
-        generator = self._generator = self._generator or block_generator(*self._key)
-        if self._skipped_to:
-            generator.bit_generator.state, self._skipped_to = self._skipped_to, None
+        generator = _resumed(self._state) if self._state else block_generator(*self._key)
         values = np.asarray(getattr(generator, method)(*arguments))
+        self._state = generator.bit_generator.state
         if values.size <= _MOST_VALUES:
             with _lock:
-                _remembered[self._calls] = values, generator.bit_generator.state
+                _remembered[self._calls] = values, self._state
                 if len(_remembered) > _MOST_ARRAYS:
                     del _remembered[next(iter(_remembered))]
         return values
+
+
+def _resumed(state: Any) -> Generator:
+    """Each thread keeps one generator for this, as seeding another costs more than resuming it."""
+    if not hasattr(_of_this_thread, "generator"):
+        _of_this_thread.generator = block_generator(0, 0)
+    generator: Generator = _of_this_thread.generator
+    generator.bit_generator.state = state
+    return generator
 
 
 def forget_streams() -> None:
