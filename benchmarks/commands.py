@@ -7,9 +7,8 @@ import tempfile
 import time
 from statistics import median
 
-RUN = ["run", "tule.xlsx", "--json", "--set"]
+RUN = ["run", "tule.xlsx", "--json", "--set", "uncertainty=no", "--set"]
 VIABILITY = ["run", "tule.xlsx", "--analysis", "viability"]
-UNCERTAIN = ["run", "tule.xlsx", "--set", "uncertainty=yes"]
 
 
 def measure(arguments: list[str], folder: str, rounds: int) -> tuple[float, float]:
@@ -34,25 +33,25 @@ def measure(arguments: list[str], folder: str, rounds: int) -> tuple[float, floa
 def main() -> None:
     commands = {
         "demo, first time": (["demo"], 1),
-        "demo": (["demo"], 5),
+        "demo": (["demo"], 3),
         "--help": (["--help"], 9),
-        "share": (["share", "tule.xlsx"], 3),
-        "verify": (["verify", "tule-briefing.xlsx"], 3),
+        "share": (["share", "tule.xlsx"], 1),
+        "verify": (["verify", "tule-briefing.xlsx"], 1),
         "recovery example": (["example", "recovery"], 1),
-        "recovery": (["run", "recovery.xlsx"], 5),
-        "viability, one": ([*VIABILITY, "--population", "Coweeman"], 5),
+        "recovery": (["run", "recovery.xlsx"], 3),
+        "viability, one": ([*VIABILITY, "--population", "Coweeman"], 3),
         "viability, all": (VIABILITY, 3),
         "rogue example": (["example", "rogue"], 1),
-        "rogue": (["run", "rogue.xlsx"], 5),
+        "rogue": (["run", "rogue.xlsx"], 3),
         **{
             label: each
             for name in ("klamath", "cowlitz", "tags")
             for label, each in (
                 (f"{name} example", (["example", name], 1)),
-                (name, (["run", f"{name}.xlsx"], 5)),
+                (name, (["run", f"{name}.xlsx"], 3)),
             )
         },
-        "uncertainty, one": ([*UNCERTAIN, "--population", "Coweeman"], 5),
+        "both RERs, one": (["run", "tule.xlsx", "--population", "Coweeman"], 3),
         "1 run": ([*RUN, "runs=1"], 3),
         "3,000 runs": ([*RUN, "runs=3000"], 3),
         "30,000 runs": ([*RUN, "runs=30000"], 3),

@@ -4,15 +4,16 @@ Name any of sampler, population and tules to run only those. The last needs Linu
 """
 
 import os
-import subprocess
 import sys
 import time
 from pathlib import Path
 from statistics import median
+from tempfile import TemporaryDirectory
 
 import xlpva
+from benchmarks.overheads import CLASSIC, copy_tules, python
 from benchmarks.timing import seconds
-from validation.folders import TULE
+from validation.folders import TULE, Folder
 from xlpva.analyses.ap_workbook.populations import gather_populations
 from xlpva.analyses.common.analysis import Messages
 from xlpva.analyses.rer.inputs.preparing import prepare_studies
@@ -65,32 +66,35 @@ def sampler() -> None:
 
 def population() -> None:
     study = study_of(TULE, "Coweeman")
+    with TemporaryDirectory() as name:
+        folder = Folder.of_tule(Path(name), ["Coweeman"]).path
 
-    def run(uncertainty: bool) -> object:
-        settings = {"uncertainty": uncertainty, "threads": 1}
-        return xlpva.run(TULE, populations=["Coweeman"], settings=settings)
+        def run(uncertainty: bool, threads: int) -> object:
+            return xlpva.run(folder, settings={"uncertainty": uncertainty, "threads": threads})
 
-    rivals = {
-        "fit": lambda: estimate_alone(study),
-        "classic RER": lambda: run(False),
-        "both RERs": lambda: run(True),
-    }
-    times = seconds(rivals, rounds=5)
-    times["search and tables"] = times["both RERs"] - times["classic RER"] - times["fit"]
-    for name, elapsed in times.items():
-        print(f"Coweeman, {name:23}{elapsed:6.2f} s")
+        rivals = {
+            "the fit": lambda: estimate_alone(study),
+            "the classic RER": lambda: run(False, 1),
+            "both RERs": lambda: run(True, 1),
+            "both, on two threads": lambda: run(True, 2),
+        }
+        for label, elapsed in seconds(rivals, rounds=5).items():
+            print(f"Coweeman, {label:23}{elapsed:6.2f} s")
 
 
 def tules() -> None:
-    """The whole command, after one population has filled the compiler's cache."""
-    command = [sys.executable, "-m", "xlpva", "run", str(TULE), "--json"]
-    for only in (["--population", "Coweeman"], []):
-        process = subprocess.Popen([*command, *only], stdout=subprocess.DEVNULL)
-        _, status, usage = os.wait4(process.pid, 0)
-        if status:
-            raise SystemExit("xlpva run failed")
-    cpu, megabytes = usage.ru_utime + usage.ru_stime, usage.ru_maxrss / 1000
-    print(f"{'11 tules, both RERs':33}{cpu:6.1f} CPU s{megabytes:6.0f} MB")
+    """Whole commands, after one population has filled the compiler's cache."""
+    run = ["-m", "xlpva", "run", "--json"]
+    with TemporaryDirectory() as name:
+        copy_tules(Path(name, "tule"), 1)
+        python(Path(name), *run, "tule", "--population", "Coweeman")
+        for label, arguments in {
+            "the classic RER": ["tule", *CLASSIC],
+            "both RERs": ["tule"],
+            "both, and the rule": [str(TULE)],
+        }.items():
+            cpu, megabytes = python(Path(name), *run, *arguments)
+            print(f"11 tules, {label:23}{cpu:6.1f} CPU s{megabytes:6.0f} MB")
 
 
 def main() -> None:
