@@ -19,7 +19,7 @@ def measure(arguments: list[str], folder: str, rounds: int) -> tuple[float, floa
         process = subprocess.Popen(
             [sys.executable, "-m", "xlpva", *arguments],
             cwd=folder,
-            env=os.environ | {"XLPVA_CACHE_DIR": folder},
+            env=os.environ | {"XLPVA_CACHE_DIR": folder, "PYTHONDONTWRITEBYTECODE": ""},
             stdout=subprocess.DEVNULL,
             stderr=subprocess.DEVNULL,
         )

@@ -52,10 +52,11 @@ def in_turn(rivals: Mapping[str, Callable[[], float]], rounds: int) -> None:
 
 
 def python(folder: Path, *arguments: str) -> tuple[float, float]:
-    """CPU seconds and peak megabytes of a new process."""
+    """CPU seconds and peak megabytes of a new process, which keeps its bytecode."""
     process = subprocess.Popen(
         [sys.executable, *arguments],
         cwd=folder,
+        env=os.environ | {"PYTHONDONTWRITEBYTECODE": ""},
         stdout=subprocess.DEVNULL,
         stderr=subprocess.DEVNULL,
     )
