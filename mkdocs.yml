@@ -35,9 +35,11 @@ nav:
       - Using xlpva: using.md
       - The Excel add-in: excel.md
       - Sharing and auditing: sharing.md
+      - Upgrading: upgrading.md
   - Analyses:
       - The RER analysis: rer.md
       - The RER with uncertainty: uncertainty.md
+      - Harvest rules: rules.md
       - Bayesian fits: bayes.md
       - Viability: viability.md
       - Recovery targets: recovery.md

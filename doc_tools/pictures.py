@@ -9,7 +9,7 @@ from tempfile import TemporaryDirectory
 from typing import Literal
 
 import xlpva
-from doc_tools.rendering import PROGRAMS, copy_for_printing, printed_page, save_top
+from doc_tools.rendering import PROGRAMS, copy_for_printing, printed_page, save_part
 
 IMAGES = Path(__file__).parents[1] / "docs" / "images"
 
@@ -19,23 +19,26 @@ class Picture:
     """An example, how to run it, and what to show of the workbook that comes out."""
 
     example: str
+    """Or the name of a CSV file among the pages."""
     population: str | None = None
     analysis: str | None = None
     settings: Mapping[str, object] = field(default_factory=dict)
     workbook: Literal["results", "briefing", "input"] = "results"
     sheet: str = "Charts"
     page: int = 1
-    top: float = 1.0
-    """The share of the page's height to keep."""
+    part: tuple[float, float] = (0.0, 1.0)
+    """From where to where to keep, as shares of the page's height."""
 
 
 PICTURES = {
-    "briefing": Picture("tule", workbook="briefing", sheet="Briefing", top=0.785),
-    "ap-table": Picture("coweeman", workbook="input", sheet="A&P table", top=0.633),
-    "rer": Picture("tule", "Coweeman"),
-    "uncertainty": Picture(
-        "tule", "Coweeman", settings={"uncertainty": "yes", "proposed_rate": 0.45}, page=2
+    "briefing": Picture(
+        "my-river.csv", settings={"qet": 150}, workbook="briefing", sheet="Briefing"
     ),
+    "tule-briefing": Picture("tule", workbook="briefing", sheet="Briefing", part=(0, 0.992)),
+    "ap-table": Picture("coweeman", workbook="input", sheet="A&P table", part=(0, 0.633)),
+    "rer": Picture("tule", "Coweeman"),
+    "uncertainty": Picture("tule", "Coweeman", page=2),
+    "rules": Picture("tule", "Coweeman", page=3, part=(0.513, 1)),
     "bayes": Picture("rogue", "rogue_aggregate"),
     "viability": Picture("tule", "Coweeman", analysis="viability"),
     "recovery": Picture("recovery", "coho_sandy"),
@@ -48,7 +51,10 @@ PICTURES = {
 
 def _workbook_for(picture: Picture, folder: Path) -> Path:
     source, output = folder / f"{picture.example}.xlsx", folder / "output.xlsx"
-    xlpva.write_example(picture.example, source)
+    if picture.example.endswith(".csv"):
+        source = IMAGES.parent / picture.example
+    else:
+        xlpva.write_example(picture.example, source)
     if picture.workbook == "input":
         return source
     request = {
@@ -68,7 +74,7 @@ def make(picture: Picture, path: Path) -> None:
         folder = Path(name)
         workbook, copy = _workbook_for(picture, folder), folder / "printed.xlsx"
         copy_for_printing(workbook, copy, picture.sheet, saved_values=picture.workbook == "input")
-        save_top(printed_page(copy, picture.page), picture.top, path)
+        save_part(printed_page(copy, picture.page), picture.part, path)
 
 
 def main() -> None:

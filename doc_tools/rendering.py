@@ -57,13 +57,14 @@ def printed_page(workbook: Path, page: int) -> Image.Image:
         return _trimmed(image.convert("RGB").crop(above_footer))
 
 
-def save_top(page: Image.Image, share: float, path: Path) -> None:
-    """Save that share of the page's height, as a small PNG file."""
-    top = _trimmed(page.crop((0, 0, page.width, round(share * page.height))))
+def save_part(page: Image.Image, part: tuple[float, float], path: Path) -> None:
+    """Save the page between those shares of its height, as a small PNG file."""
+    upper, lower = (round(share * page.height) for share in part)
+    kept = _trimmed(page.crop((0, upper, page.width, lower)))
     # One scale for all, so that text is the same size in every picture.
-    top = top.resize([round(_SHRINK * side) for side in top.size], Image.Resampling.LANCZOS)
-    framed = Image.new("RGB", (top.width + 2 * _MARGIN, top.height + 2 * _MARGIN), "white")
-    framed.paste(top, (_MARGIN, _MARGIN))
+    kept = kept.resize([round(_SHRINK * side) for side in kept.size], Image.Resampling.LANCZOS)
+    framed = Image.new("RGB", (kept.width + 2 * _MARGIN, kept.height + 2 * _MARGIN), "white")
+    framed.paste(kept, (_MARGIN, _MARGIN))
     # The default method spends its colours on the greys of text, and dulls a chart's thin lines.
     method = Image.Quantize.MAXCOVERAGE
     framed.quantize(_COLOURS, method, dither=Image.Dither.NONE).save(path, optimize=True)

@@ -27,7 +27,13 @@ def test_the_tutorial(command, tmp_path):
     assert re.search(r"It answers `(.*?)`", PAGE)[1] in said["verify"]
     summary = openpyxl.load_workbook("my-river-results.xlsx")["Summary"]
     rer = float(re.search(r"RER is `(.*?)`", PAGE)[1])
-    assert summary["B5"].value == rer == xlpva.run("my-river-xlpva.xlsx")["summary"].rer.item()
+    imported = xlpva.run("my-river-xlpva.xlsx")["summary"].iloc[0]
+    assert summary["B5"].value == rer == imported.rer
+    quoted = re.search(r"uncertainty is `(.*?)`.*which is `(.*?)` to `(.*?)`", PAGE, re.DOTALL)
+    shown = dict(zip(*summary.iter_rows(min_row=4, max_row=5, values_only=True), strict=True))
+    ours = [shown[heading] for heading in ("RER with uncertainty", "80% from", "80% to")]
+    assert list(map(float, quoted.groups())) == ours
+    assert imported.uncertain_rer == ours[0]
 
     briefing = tmp_path / "my-river-briefing.xlsx"
     labels = openpyxl.load_workbook(briefing)["Briefing"]["A"]

@@ -70,7 +70,7 @@ def summary(rows):
         ]
         lines.append([name, *(text if is_met else f"**{text}**" for text, is_met in figures)])
     headings = ["World", "True RER", "Holds", "Chance", "RER less truth", "Width"]
-    headings += ["Classic: chance", "Classic: RER less truth", "No answer: new, classic"]
+    headings += ["Classic: chance", "Classic: RER less truth", "No answer: this, classic"]
     table = [headings, ["---"] * len(headings), *lines]
     return "\n".join(f"| {' | '.join(line)} |" for line in table)
 

@@ -210,7 +210,8 @@ def _tell_of_gaps(history: History, indicator: YearlyRows, messages: Messages) -
         text = f"There is {listed(lacks)}. The fits use only what was observed."
         if (lost := np.isnan(history.cohorts.recruits) & np.isin(broods, years[own])).any():
             text += f" Brood {spans(broods[lost])} could not be reconstructed."
-        messages.warn(history.name, Caution("gaps in the record", text))
+        meaning = "Some years lack data, so the result rests on less than the whole record"
+        messages.warn(history.name, Caution("gaps in the record", text, meaning))
 
 
 def _tell_of_pooling(name: str, spawning: Spawning, oldest: int, messages: Messages) -> None:

@@ -105,11 +105,13 @@ def _side_of(recent: float, curve: RiskCurve, rates: Sequence[float]) -> str:
     if recent <= realised(curve.rer):
         lowest = (curve.range or (curve.rer,))[0]
         return "within" if lowest is not None and recent <= realised(lowest) else "doubtful"
-    # Past the last rate tried, or in a wide gap between two, it is not known which side it is.
     failing = next((rate for rate in rates if rate > curve.rer), None)
-    if failing is None or (recent < realised(failing) and failing - curve.rer > COARSE_STEP):
+    if failing is None:
         return "unknown"
-    return "over"
+    if recent >= realised(failing):
+        return "over"
+    # The true limit lies somewhere between the RER and the next rate tried.
+    return "unknown" if failing - curve.rer > COARSE_STEP else "borderline"
 
 
 def _recent_fishing(risks: RiskCurves) -> Iterator[str]:
@@ -121,6 +123,7 @@ def _recent_fishing(risks: RiskCurves) -> Iterator[str]:
             )
     words = {
         "over": "more than the criteria allow",
+        "borderline": "about the most that the criteria could allow",
         "unknown": "a share that the rates tried cannot judge",
         "doubtful": "a share that the RER allows but the low end of its range does not",
         "within": "a share that the criteria allow",

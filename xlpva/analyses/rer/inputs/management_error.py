@@ -38,6 +38,7 @@ def management_error(
                 "no forecast ratios",
                 "There are no forecast ratios, so the management error is that of Columbia River "
                 f"tule Chinook in the 2007 report: {describe(TULE_MANAGEMENT_ERROR)}.",
+                "Fisheries are assumed to miss their targets as those on Columbia River tules did",
             ),
         )
         return TULE_MANAGEMENT_ERROR
