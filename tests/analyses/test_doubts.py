@@ -221,3 +221,9 @@ def test_sensitivity_with_uncertainty_has_one_chart():
     assert cases.notna().all() and cases["Upper threshold 563"] > cases["Upper threshold 938"]
     titles = [axes.get_title() for axes in found.plot("Coweeman").axes]
     assert titles.count("How the RER moves with its assumptions") == 1
+
+
+def test_an_error_beside_a_year_is_not_taken_for_a_footnote(folder):
+    folder.file("planning_rates").write_text("Year,Planning rate\n1995,#DIV/0!\n1996,0.3\n")
+    (problem,) = folder.problems()
+    assert problem.cell == "B2" and "#DIV/0!" in problem.what

@@ -7,7 +7,7 @@ import openpyxl
 import pytest
 
 import xlpva
-from tests.support.folders import assert_same_numbers, only
+from tests.support.folders import DATA, assert_same_numbers, only
 from validation.folders import QUICK, Folder
 from xlpva.examples.workbooks import example_folder
 
@@ -287,3 +287,18 @@ def test_a_sheet_with_merged_names_can_be_added_to_the_ap_table(tmp_path):
 def test_a_rule_for_other_fish_with_no_index_is_a_warning(run):
     notes = run(["Matrix,0,0.3", "Matrix,30000,0.35"])["notes"]
     assert "give it an index" in only(notes, topic="a rule stays in its first tier").text.item()
+
+
+@pytest.mark.parametrize("sample", ["rer-1", "coweeman-2"])
+@pytest.mark.parametrize("name", ["Harvest rates", "Planning notes", "Harvest rules"])
+def test_a_users_own_sheet_of_a_like_name_stops_nothing(tmp_path, sample, name):
+    book = openpyxl.load_workbook(DATA / "formats" / f"{sample}.xlsx")
+    book.create_sheet(name).append(["My own working", "Rate"])
+    book.save(path := tmp_path / "own.xlsx")
+    results = xlpva.run(path, populations="Coweeman", settings=QUICK)
+    assert ("a sheet was not used" in set(results["notes"].topic)) == (name == "Harvest rules")
+
+
+def test_a_misspelt_name_for_the_rules_is_a_problem(folder):
+    folder.file("harvest_rule").write_text("rule,from_abundance,rate\nFlat,0,0.3\n")
+    assert "harvest_rules.csv" in folder.problems()[0].what

@@ -113,6 +113,10 @@ def _sheets_beside(source: Source, has_rates: bool) -> list[str]:
             labels, has_data = labels_on(source, definition)
             known = sum(bool(label.column) for label in labels)
             takes_any = definition.other_columns and labels
-            if has_data and definition is not INDICATOR_STOCKS and (known > 1 or takes_any):
+            # With too few of our headings, reading it will say so.
+            is_named = definition.has_common_name and not labels
+            if (is_named and names_for(source, definition.sheet)) or (
+                has_data and definition is not INDICATOR_STOCKS and (known > 1 or takes_any)
+            ):
                 beside.append(definition.sheet)
     return beside

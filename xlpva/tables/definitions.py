@@ -36,6 +36,8 @@ class TableDefinition:
     description: str
     columns: tuple[Column, ...]
     required: bool = True
+    has_common_name: bool = False
+    """A user's own sheet may have this name or one like it, and must not stop the analysis."""
     frozen_columns: int = 1
     other_columns: Column | None = None
     """How to read columns that the user names, if the table takes them."""

@@ -11,7 +11,7 @@ from xlpva.tables.file_limits import OLD_OR_ENCRYPTED, read_within_limit
 from xlpva.tables.grid import Grid, Source, key
 
 _WORKBOOK_SUFFIXES = {".xlsx", ".xlsm", ".xltx", ".xltm", ".xls"}
-_LIKENESS = 0.8
+_LIKENESS, _CLOSE_LIKENESS = 0.8, 0.9
 
 
 def open_source(path: Path) -> Source:
@@ -101,7 +101,12 @@ def names_among(names: Sequence[str], sheet: str) -> list[str]:
 
 
 def find_grid(
-    source: Source, sheet: str, *, required: bool, besides: Collection[str] = ()
+    source: Source,
+    sheet: str,
+    *,
+    required: bool,
+    besides: Collection[str] = (),
+    has_common_name: bool = False,
 ) -> Grid | None:
     """An optional sheet may be absent, but not merely misspelt: its values would be lost."""
     matches = names_for(source, sheet)
@@ -113,8 +118,9 @@ def find_grid(
     names = {_sheet_key(name): name for name in source.names if name not in besides}
     is_folder = all(Path(name).suffix.lower() in CSV_SUFFIXES for name in source.names)
     wanted = f"{sheet.lower().replace(' ', '_')}.csv" if is_folder else sheet
-    containing = (name for name in names if key(sheet) in name)
-    if near := closest(key(sheet), names, _LIKENESS) or next(containing, None):
+    containing = (name for name in names if key(sheet) in name and not has_common_name)
+    likeness = _CLOSE_LIKENESS if has_common_name else _LIKENESS
+    if near := closest(key(sheet), names, likeness) or next(containing, None):
         cure = f"If {quoted(names[near])} is meant, rename it; if not, name it less alike."
     elif required:
         cure = "Add it. `xlpva new` writes an empty workbook that shows the layout."

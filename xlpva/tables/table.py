@@ -18,7 +18,7 @@ from xlpva.tables.numerals import DecimalMark, decimal_mark, readings
 from xlpva.tables.percentages import bare_number, reading_of, with_percent_signs
 
 # "#1 high goal" is a name.
-_FOOTNOTE = re.compile(r"(notes?|sources?)\s*:|[*\N{DAGGER}]|#(?!\d)|.{60}", re.IGNORECASE)
+_FOOTNOTE = re.compile(r"(notes?|sources?)\s*:|[*\N{DAGGER}]|#(?!\d|\S+[!?]$)|.{60}", re.IGNORECASE)
 _ONE_YEAR = re.compile(r"\d{4}(?! ?(\d|to|[-/\N{EN DASH}]))")
 
 

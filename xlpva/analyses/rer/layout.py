@@ -17,6 +17,7 @@ HARVEST_RULES = TableDefinition(
         "holds from its abundance up to the next row's, and a rule's first row starts at 0."
     ),
     required=False,
+    has_common_name=True,
     columns=(
         Column("rule", "Rule", Text(), "Its name.", required=True, aliases=("name", "rule name")),
         Column(
@@ -72,6 +73,7 @@ PLANNING_RATES = TableDefinition(
         "season. With four or more, a briefing takes a proposed rate in that model's units."
     ),
     required=False,
+    has_common_name=True,
     columns=(
         Column("population", "Population", Text(), "Blank for every population."),
         Column(
