@@ -83,7 +83,8 @@ def native_chart(
     labels = [place for place, each in enumerate(chart.series) if each.mark == "label"]
     if labels:
         repeats = sorted({*repeats, *labels})
-        _leave_room_for_labels(native, max(len(names[place]) for place in labels), width, height)
+        keys = [name for place, name in enumerate(names) if place not in repeats]
+        _leave_room(native, [names[place] for place in labels], keys, width, height)
     # A page of large charts is printed reduced.
     size = 11 if width >= _ROOMY_PIXELS else 10
     native.set_size({"width": width, "height": height})
@@ -99,10 +100,13 @@ def native_chart(
     return native
 
 
-def _leave_room_for_labels(native: Any, letters: int, width: int, height: int) -> None:
-    """Excel makes none for what stands outside the plot."""
-    left = min((letters * _LETTER_PIXELS + 24) / width, _MOST_FOR_LABELS)
-    top, bottom = 36 / height, 88 / height
+def _leave_room(
+    native: Any, labels: Sequence[str], keys: Sequence[str], width: int, height: int
+) -> None:
+    """Excel makes none for labels outside the plot, nor for the legend once the plot is placed."""
+    left = min((max(map(len, labels)) * _LETTER_PIXELS + 24) / width, _MOST_FOR_LABELS)
+    in_a_row = max(width // (max(map(len, keys), default=0) * _LETTER_PIXELS + 40), 1)
+    top, bottom = 36 / height, (52 + 18 * max(-(-len(keys) // in_a_row), 2)) / height
     native.set_plotarea(
         {"layout": {"x": left, "y": top, "width": 0.95 - left, "height": 1 - top - bottom}}
     )

@@ -79,8 +79,10 @@ def rer_columns(rer: Rer, risk: Risk, thresholds: Thresholds, index: int) -> dic
 
 def hatchery_fields(*, on_sheet: bool) -> list[Field]:
     return [
-        Field("phos", "Share of spawners (pHOS)", PERCENT, "Hatchery strays", on_sheet=on_sheet),
-        Field("hatchery_catch", "Caught a year", FISH, "Hatchery strays", on_sheet=on_sheet),
+        Field("phos", "Strays' share (pHOS)", PERCENT, "Hatchery strays", on_sheet=on_sheet),
+        Field(
+            "hatchery_catch", "Hatchery catch a year", FISH, "Hatchery strays", on_sheet=on_sheet
+        ),
     ]
 
 

@@ -70,7 +70,7 @@ def rule_risks_table(
         Field("highest_scale", "Highest multiple of its rates", "0.00"),
         Field("highest_scale_qualifier", "That multiple is a lower bound", on_sheet=False),
         Field("mean_catch", "Wild fish killed a year", FISH),
-        Field("wild_mortality", "Realised rate", SHARE),
+        Field("wild_mortality", "Mean yearly rate", SHARE),
         *hatchery_fields(on_sheet=has_strays),
         *(
             Field(f"years_in_tier_{tier}", f"Years in tier {tier}", "0%", on_sheet=tier <= tiers)
@@ -132,7 +132,7 @@ def strays_table(found: Mapping[str, Assessment], settings: SearchSettings) -> R
     results = [
         Field("rer", "RER", settings.rate_style, key_result=True),
         Field("any_rate_passes", "Any rate passes"),
-        Field("wild_mortality", "Realised rate", SHARE),
+        Field("wild_mortality", "Mean yearly rate", SHARE),
         *hatchery_fields(on_sheet=True),
     ]
     fields = [
