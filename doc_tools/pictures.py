@@ -34,7 +34,7 @@ PICTURES = {
     "briefing": Picture(
         "my-river.csv", settings={"qet": 150}, workbook="briefing", sheet="Briefing"
     ),
-    "tule-briefing": Picture("tule", workbook="briefing", sheet="Briefing", part=(0, 0.992)),
+    "tule-briefing": Picture("tule", workbook="briefing", sheet="Briefing", part=(0, 0.903)),
     "ap-table": Picture("coweeman", workbook="input", sheet="A&P table", part=(0, 0.633)),
     "rer": Picture("tule", "Coweeman"),
     "uncertainty": Picture("tule", "Coweeman", page=2),

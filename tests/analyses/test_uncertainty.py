@@ -23,9 +23,7 @@ FEWER = QUICK | {"uncertainty": True, "parameter_draws": 20, "qet": 50}
 
 @pytest.fixture(scope="module")
 def tules(tmp_path_factory):
-    folder = Folder.of_tule(tmp_path_factory.mktemp("tules"), ["Coweeman", "Lewis", "Wind"])
-    folder.file("harvest_rules").unlink()
-    return folder
+    return Folder.of_tule(tmp_path_factory.mktemp("tules"), ["Coweeman", "Lewis", "Wind"])
 
 
 @pytest.fixture(scope="module")
@@ -58,7 +56,6 @@ def test_it_leaves_the_classic_results_alone(folder, clean):
 
 def test_it_is_on_unless_a_workbook_says_otherwise(folder):
     quick = {"populations": "Lewis", "settings": {"runs": 1, "rate_step": 0.4}}
-    folder.file("harvest_rules").unlink()
     assert xlpva.run(folder.path, **quick)["summary"].uncertain_rer.notna().all()
     as_first_released = {
         "Format version": 1,
@@ -254,7 +251,6 @@ def test_chains_that_do_not_converge_give_no_answer(run, monkeypatch):
 
 def test_a_pool_narrows_each_estimate_and_is_whole_whoever_is_asked_for(tmp_path):
     folder = Folder.of_tule(tmp_path, ["Coweeman", "Lewis", "Wind", "Grays"])
-    folder.file("harvest_rules").unlink()
     folder.set("populations", [2, 4, 5], "pool", ["tule", "Tule ", "tule"])
     found = folder.run(**FEWER)
     rows = only(found["estimates"], parameter="productivity").set_index("population")

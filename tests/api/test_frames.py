@@ -109,6 +109,7 @@ def test_tables_in_their_own_layout_are_joined(tmp_path):
 def test_our_own_sheets_and_a_settings_frame(settings, tmp_path):
     expected = Folder.of_tule(tmp_path, ["Coweeman"]).run(**QUICK_RER, qet=[60, 120], seed=7)
     tables = frames.tule() | {"Settings": settings}
+    del tables["harvest_rules"]
     tables["escapement"] = tables["escapement"].set_index(["population", "year"])
     assert numbers_of(xlpva.run(tables, settings=QUICK_RER)) == numbers_of(expected)
 

@@ -213,7 +213,6 @@ def test_with_uncertainty_off_the_range_leads(tmp_path):
 
 def test_the_rules_have_a_table_only_if_there_are_any(shared, folder, tmp_path):
     assert "2012 matrix (illustration) FAIL for Grays" in text_of(shared[0])
-    folder.file("harvest_rules").unlink()
     xlpva.share(folder.path, path := tmp_path / "out.xlsx", settings=QUICK)
     assert "Harvest rules" not in text_of(path)
 
