@@ -242,3 +242,9 @@ def test_every_cell_is_carried_exactly(rows):
         }
 
     assert spelt(back.grids["a/b"]) == spelt(inputs.grids["a/b"])
+
+
+def test_a_released_briefing_of_a_collapsing_population_still_verifies():
+    """Its runs dwindle to specks of fish, whose rates show any change in the kernel's rounding."""
+    found = xlpva.verify(DATA / "briefings" / "briefing-1-collapse.xlsx")
+    assert found.compared > 1000 and not found.differences

@@ -5,7 +5,7 @@ import numpy as np
 from xlpva.models.arrays import Floats
 from xlpva.models.compiler import inlined
 from xlpva.models.curves import Formula, with_formula
-from xlpva.models.elementwise import larger
+from xlpva.models.elementwise import larger, smaller
 from xlpva.models.projection import kernel_types as at
 from xlpva.models.projection.draws import Draws
 from xlpva.models.projection.fishing_scale import TINY, Pieces, attainable, find_scales
@@ -63,10 +63,12 @@ def _hand_over_sums(state: Floats, sums: Floats, row: int) -> None:
 @inlined
 def _fish_age(fish: float, scale: float, rates: Rates, age: int) -> tuple[float, float, float]:
     """AEQ mortality, escapement and those that reach the next age."""
-    survivors = fish * larger(1 - scale * rates.preterminal[age], 0.0)
+    # A catch found by subtracting would round to 0 in a collapsed run, and change its rate.
+    ocean_catch = smaller(scale * rates.preterminal[age], 1.0) * fish
+    survivors = fish - ocean_catch
     mature = rates.maturation[age] * survivors
-    escapement = mature * larger(1 - scale * rates.terminal[age], 0.0)
-    mortality = rates.aeq[age] * (fish - survivors) + (mature - escapement)
+    terminal_catch = smaller(scale * rates.terminal[age], 1.0) * mature
+    mortality, escapement = rates.aeq[age] * ocean_catch + terminal_catch, mature - terminal_catch
     return mortality, escapement if escapement >= 1 else 0.0, survivors * rates.staying[age]
 
 
