@@ -4,6 +4,8 @@ import subprocess
 import sys
 from pathlib import Path
 
+import pytest
+
 import xlpva
 from xlpva.running import registry
 from xlpva.running.choosing import READ_ANY_LAYOUT
@@ -26,20 +28,26 @@ def imported_by(code: str) -> set[str]:
     return set(done.stdout.decode().splitlines()[-1].split())
 
 
-def test_a_classic_run_of_csv_files():
+@pytest.fixture(scope="module")
+def needless():
+    # An older SciPy loads its sparse matrices with its linear algebra, which is not our doing.
+    return NEVER - imported_by("import scipy.linalg")
+
+
+def test_a_classic_run_of_csv_files(needless):
     command = ["xlpva", "run", str(TULE), "--population", "Coweeman", "--json"]
     command += ["--set", "uncertainty=no", "--set", "runs=1"]
     modules = imported_by(f"sys.argv = {command!r}; from xlpva.cli import main; main()")
     others = {module for name, module in registry.MODULES.items() if name != "rer"}
     readers = {"xlpva.formats.own_tables.recognition", "xlpva.formats.rav.reader"}
     assert registry.MODULES["rer"] in modules
-    assert not modules & {*NEVER, *others, *readers, "xlsxwriter"}
+    assert not modules & {*needless, *others, *readers, "xlsxwriter"}
 
 
-def test_the_formulas():
+def test_the_formulas(needless):
     modules = imported_by("import xlpva_udfs.functions; assert 'pandas' not in sys.modules")
     assert "xlwings" in modules
-    assert not modules & {*NEVER, "xlsxwriter"}
+    assert not modules & {*needless, "xlsxwriter"}
 
 
 def test_each_telltale_sheet_is_one_that_its_analysis_requires():
