@@ -1,11 +1,11 @@
 """Whole commands, as a user meets them: time and peak memory. Linux only."""
 
-import os
-import subprocess
-import sys
 import tempfile
 import time
+from pathlib import Path
 from statistics import median
+
+from benchmarks.timing import python
 
 RUN = ["run", "tule.xlsx", "--json", "--set", "uncertainty=no", "--set"]
 VIABILITY = ["run", "tule.xlsx", "--analysis", "viability"]
@@ -16,17 +16,8 @@ def measure(arguments: list[str], folder: str, rounds: int) -> tuple[float, floa
     trials = []
     for _ in range(rounds):
         start = time.perf_counter()
-        process = subprocess.Popen(
-            [sys.executable, "-m", "xlpva", *arguments],
-            cwd=folder,
-            env=os.environ | {"XLPVA_CACHE_DIR": folder, "PYTHONDONTWRITEBYTECODE": ""},
-            stdout=subprocess.DEVNULL,
-            stderr=subprocess.DEVNULL,
-        )
-        _, status, usage = os.wait4(process.pid, 0)
-        if status:
-            raise SystemExit(f"xlpva {' '.join(arguments)} failed")
-        trials.append((time.perf_counter() - start, usage.ru_maxrss / 1000))
+        _, megabytes = python(Path(folder), "-m", "xlpva", *arguments, XLPVA_CACHE_DIR=folder)
+        trials.append((time.perf_counter() - start, megabytes))
     return median(each[0] for each in trials), median(each[1] for each in trials)
 
 

@@ -6,9 +6,7 @@ run only that. Unix only.
 
 import csv
 import io
-import os
 import pickle
-import subprocess
 import sys
 import tempfile
 import time
@@ -21,6 +19,7 @@ from unittest.mock import patch
 import openpyxl
 
 import xlpva
+from benchmarks.timing import python
 from xlpva.examples.ap_table.places import NAME_ROW, SHEET
 from xlpva.examples.workbooks import example_workbook
 from xlpva.formats.own_tables.live_sheet import RESULTS_BAND
@@ -49,21 +48,6 @@ def in_turn(rivals: Mapping[str, Callable[[], float]], rounds: int) -> None:
     for place, name in enumerate(rivals):
         ratio = median(each[place] / each[0] for each in times)
         print(f"{name:32}{median(each[place] for each in times):6.2f} s{ratio:6.2f} times")
-
-
-def python(folder: Path, *arguments: str) -> tuple[float, float]:
-    """CPU seconds and peak megabytes of a new process, which keeps its bytecode."""
-    process = subprocess.Popen(
-        [sys.executable, *arguments],
-        cwd=folder,
-        env=os.environ | {"PYTHONDONTWRITEBYTECODE": ""},
-        stdout=subprocess.DEVNULL,
-        stderr=subprocess.DEVNULL,
-    )
-    _, status, usage = os.wait4(process.pid, 0)
-    if status:
-        raise SystemExit(f"python {' '.join(arguments)} failed")
-    return usage.ru_utime + usage.ru_stime, usage.ru_maxrss / 1000
 
 
 def copy_tules(folder: Path, copies: int) -> None:

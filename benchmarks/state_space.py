@@ -11,8 +11,8 @@ from statistics import median
 from tempfile import TemporaryDirectory
 
 import xlpva
-from benchmarks.overheads import CLASSIC, copy_tules, python
-from benchmarks.timing import seconds
+from benchmarks.overheads import CLASSIC, copy_tules
+from benchmarks.timing import python, seconds
 from validation.folders import TULE, Folder
 from xlpva.analyses.ap_workbook.populations import gather_populations
 from xlpva.analyses.common.analysis import Messages
