@@ -113,10 +113,9 @@ def _sheets_beside(source: Source, has_rates: bool) -> list[str]:
             labels, has_data = labels_on(source, definition)
             known = sum(bool(label.column) for label in labels)
             takes_any = definition.other_columns and labels
-            # With too few of our headings, reading it will say so.
-            is_named = definition.has_common_name and not labels
-            if (is_named and names_for(source, definition.sheet)) or (
-                has_data and definition is not INDICATOR_STOCKS and (known > 1 or takes_any)
-            ):
+            is_ours = has_data and definition is not INDICATOR_STOCKS and (known > 1 or takes_any)
+            # Reading such a sheet will say which headings it lacks.
+            lacks_headings = definition.has_common_name and not labels
+            if is_ours or (lacks_headings and names_for(source, definition.sheet)):
                 beside.append(definition.sheet)
     return beside
