@@ -41,6 +41,12 @@ def test_every_picture_is_made_by_the_command_and_shown_with_alt_text() -> None:
     assert [file.name for file in IMAGES.iterdir() if file.stat().st_size > 110_000] == []
 
 
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_every_code_block_is_closed(page) -> None:
+    """The strict build accepts an open one, which GitHub runs on to the end of the page."""
+    assert len(re.findall(r"^ *```", page.read_text(encoding="utf-8"), re.MULTILINE)) % 2 == 0
+
+
 def test_the_site_renders_tables_inside_a_fold() -> None:
     folds = on_page_markdown("<details><details open>")
     assert folds == '<details markdown="1"><details open markdown="1">'
