@@ -13,7 +13,12 @@ _USE = "Only the RER with uncertainty uses it."
 _STANDARD_ERROR = re.compile(
     r"(?<![a-z])(se|sd|std?\W*(err|dev)\w*)(?![a-z])|standard", re.IGNORECASE
 )
-_SAMPLE_SIZE = re.compile(r"sampl\w*\W*size|(?<![a-z])(aged|n\W*_?ages?)(?![a-z])", re.IGNORECASE)
+# Not otoliths, which are as often read for hatchery marks as for ages.
+_SAMPLE_SIZE = re.compile(
+    r"sampl\w*\W*size|(?<![a-z])(aged|n[\W_]*ages?"
+    r"|(scales|ages)[\W_]*read|readable[\W_]*scales)(?![a-z])",
+    re.IGNORECASE,
+)
 _LEAST_LIKELY_CV = 0.005
 _NOT_SPAWNERS = ("catch", "run", "return", "recruits", "hatchery", "age")
 
