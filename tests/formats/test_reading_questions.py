@@ -1,6 +1,7 @@
 """What a table leaves in doubt is asked, once; and what it cannot mean is never fitted."""
 
 import numpy as np
+import openpyxl
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
@@ -9,6 +10,7 @@ import xlpva
 from tests.support import own_tables as own
 from tests.support.folders import only
 from tests.support.recruits import FEW, fitted, reconstructed
+from validation.folders import QUICK
 
 RIVER = own.simulated(5)
 NOISE = dict(zip(RIVER.years, np.random.default_rng(0).normal(5, 1, 30), strict=True))
@@ -131,6 +133,15 @@ def test_a_missing_part_leaves_a_gap_and_is_not_zero(tmp_path):
     assert found == pytest.approx(
         {b: r for b, r in RIVER.recruits.items() if not 1990 <= b <= 1992}
     )
+
+
+def test_a_manager_is_told_of_an_unused_column_without_our_settings(tmp_path):
+    path = own.write(tmp_path, with_columns(own.by_year(RIVER, "catch"), Gizmo=half_the_catch))
+    xlpva.share(path, tmp_path / "briefing.xlsx", settings=QUICK)
+    page = openpyxl.load_workbook(tmp_path / "briefing.xlsx")["Briefing"]
+    (line,) = (cell for row in page.values for cell in row if "Gizmo" in str(cell))
+    assert "leaves out" in line
+    assert "_column" not in line
 
 
 def slipped(rows, row, column, value):

@@ -78,8 +78,18 @@ class Account:
             why = "It holds words." if members[0].is_text else "This analysis has no use for it."
             self.leave(members, _WHY_UNUSED.get(members[0].role, why))
 
-    def note(self, text: str, warning: str | None = None, population: str | None = None) -> None:
-        self._notes[Note(text=text, warning=warning, population=population or None)] = None
+    def note(
+        self,
+        text: str,
+        warning: str | None = None,
+        population: str | None = None,
+        *,
+        for_manager: str = "",
+    ) -> None:
+        note = Note(
+            text=text, warning=warning, population=population or None, for_manager=for_manager
+        )
+        self._notes[note] = None
 
     @property
     def notes(self) -> list[Note]:

@@ -238,11 +238,13 @@ def _account_for_fishing(
         ]
     missed += [each for each in unknown if each.meaning.has("share") and each not in missed]
     if missed:
+        some = few_of([quoted(each.name) for each in missed], 5)
         chooser.account.note(
-            f"{few_of([quoted(each.name) for each in missed], 5)} was not used. If it counts fish "
-            "that were taken, name it with any catch in catch_column; if it is the share of "
-            "hatchery fish, name it in hatchery_column.",
+            f"{some} was not used. If it counts fish that were taken, name it with any catch in "
+            "catch_column; if it is the share of hatchery fish, name it in hatchery_column.",
             "a column was not used",
+            for_manager=f"The result leaves out the table's {some}, which matters if it counts "
+            "fish that were taken or hatchery fish",
         )
     is_settled = any(getattr(chooser.settings, setting) for setting in FISHING.values())
     if unknown and not (fishing or rates or is_settled):
