@@ -135,13 +135,30 @@ def test_a_missing_part_leaves_a_gap_and_is_not_zero(tmp_path):
     )
 
 
-def test_a_manager_is_told_of_an_unused_column_without_our_settings(tmp_path):
-    path = own.write(tmp_path, with_columns(own.by_year(RIVER, "catch"), Gizmo=half_the_catch))
+@pytest.mark.parametrize(
+    ("more", "told", "cure"),
+    [
+        ({"Gizmo": half_the_catch}, 'leaves out the table\'s "Gizmo"', "catch_column"),
+        ({"Flag": lambda year: "AB"[year % 2]}, "flags some of its rows", "use_column"),
+        ({"Jack age": lambda year: 0.01}, "one of the table's ages", "head it"),
+    ],
+)
+def test_a_manager_gets_a_doubt_and_the_biologist_its_cure(tmp_path, more, told, cure):
+    path = own.write(tmp_path / "input", with_columns(own.by_year(RIVER, "catch"), **more))
+    assert cure in " ".join(xlpva.run(path, settings=QUICK)["notes"].text)
     xlpva.share(path, tmp_path / "briefing.xlsx", settings=QUICK)
     page = openpyxl.load_workbook(tmp_path / "briefing.xlsx")["Briefing"]
-    (line,) = (cell for row in page.values for cell in row if "Gizmo" in str(cell))
-    assert "leaves out" in line
-    assert "_column" not in line
+    words = " ".join(str(cell) for row in page.values for cell in row)
+    assert told in words
+    assert cure not in words
+
+
+def test_planning_rates_that_lack_our_headings_are_not_taken_for_fishing(tmp_path):
+    planned = [["Season", "FRAM rate"], *([year, 0.4] for year in RIVER.years)]
+    path = own.write(tmp_path, {"river": own.by_year(RIVER, "catch"), "planning_rates": planned})
+    notes = xlpva.run(path, settings=QUICK)["notes"]
+    assert "Year and Planning rate" in only(notes, topic="a sheet was not used").text.item()
+    assert "a column was not used" not in set(notes.topic)
 
 
 def slipped(rows, row, column, value):

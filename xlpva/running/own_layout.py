@@ -114,8 +114,7 @@ def _sheets_beside(source: Source, has_rates: bool) -> list[str]:
             known = sum(bool(label.column) for label in labels)
             takes_any = definition.other_columns and labels
             is_ours = has_data and definition is not INDICATOR_STOCKS and (known > 1 or takes_any)
-            # Reading such a sheet will say which headings it lacks.
-            lacks_headings = definition.has_common_name and not labels
-            if is_ours or (lacks_headings and names_for(source, definition.sheet)):
+            # A sheet with a common name is judged by its headings when it is read.
+            if is_ours or (definition.has_common_name and names_for(source, definition.sheet)):
                 beside.append(definition.sheet)
     return beside

@@ -18,6 +18,7 @@ from xlpva.models.arrays import Floats
 from xlpva.phrases import quoted
 from xlpva.tables.vocabulary.meaning import Role
 
+_FLAG_UNUSED = "The table flags some of its rows, and they were used like the rest"
 _UNFINISHED = re.compile("incomplete|unfinished|not complete|partial return", re.IGNORECASE)
 
 
@@ -125,12 +126,15 @@ class Parts:
                     f"{quoted(column.name)} looks like a flag, but does not say which rows to "
                     "leave out, so none was. If 0 or no means that, name it in use_column.",
                     "a flag was not used",
+                    for_manager=_FLAG_UNUSED,
                 )
         for column in chooser.frame.columns if not any(reasons) else ():
             if column.is_text and _UNFINISHED.search(" ".join(set(column.labels))):
                 text = f"{quoted(column.name)} calls some rows incomplete, and they were kept."
                 chooser.account.note(
-                    f"{text} Mark them with 0 in a column headed Use.", "a flag was not used"
+                    f"{text} Mark them with 0 in a column headed Use.",
+                    "a flag was not used",
+                    for_manager=_FLAG_UNUSED,
                 )
         return reasons
 

@@ -155,7 +155,9 @@ class Chooser:
             ):
                 text = f"{quoted(each.name)} has no plain age, and was left out of the ages."
                 self.account.note(
-                    f"{text} If it is one of them, head it as they are.", "an age was not used"
+                    f"{text} If it is one of them, head it as they are.",
+                    "an age was not used",
+                    for_manager="A column that may be one of the table's ages was left out",
                 )
         numerals = [numeral_in(each.heading) for each in columns]
         if all(
@@ -170,7 +172,9 @@ class Chooser:
                 f"{quoted(first.name)} was read as Gilbert-Rich, of total age {first.meaning.age}."
             )
             self.account.note(
-                f"{text} If such ages are European, write them with a point.", "ages in doubt"
+                f"{text} If such ages are European, write them with a point.",
+                "ages in doubt",
+                for_manager="The table's ages are ambiguous, so fish may be in the wrong broods",
             )
 
     def fractions(

@@ -55,6 +55,7 @@ def spawners_in(chooser: Chooser) -> Spawners:
             f"{quoted(columns[0].name)} was taken to be all fish that spawned naturally, hatchery "
             'fish included. If it leaves them out, head it "Natural-origin spawners".',
             "spawners' origin assumed",
+            for_manager="The table's spawners were taken to include hatchery fish",
         )
     return Spawners(total, by_origin)
 
@@ -120,6 +121,7 @@ def check_magnitude(chooser: Chooser, fish: Series) -> None:
             'of fish. Results are in its own unit; to have them in fish, add "(thousands)" or '
             '"(millions)" to the heading of each column of fish.',
             "unit of fish in doubt",
+            for_manager="The table's numbers may be thousands or millions of fish",
         )
 
 
