@@ -14,7 +14,6 @@ def table_with(folder, heading=None, value_of=None):
     headings, *rows = own.by_year(RIVER, "catch")
     if heading:
         headings, rows = [*headings, heading], [[*row, value_of(row[0])] for row in rows]
-    folder.mkdir()
     return own.write(folder, [headings, *rows])
 
 
