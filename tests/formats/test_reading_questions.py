@@ -127,6 +127,16 @@ def test_a_broods_one_rate_is_not_a_years(tmp_path):
     assert reconstructed(path) == pytest.approx(RIVER.recruits)
 
 
+@pytest.mark.parametrize("heading", ["Troll + net catch", "Troll catch+"])
+def test_a_sum_that_is_offered_is_taken_though_a_heading_holds_a_plus(tmp_path, heading):
+    parts = {heading: half_the_catch, "Sport catch": half_the_catch}
+    path, answer = own.write(tmp_path, with_columns(YEARS, **parts)), f"{heading}+Sport catch"
+    with pytest.raises(xlpva.InputError) as asked:
+        fitted(path)
+    assert answer in str(asked.value)
+    assert fitted(path, catch_column=answer) == pytest.approx(RIVER.recruits)
+
+
 def test_a_missing_part_leaves_a_gap_and_is_not_zero(tmp_path):
     parts = {"Troll": lambda t: "NA" if t == 1995 else half_the_catch(t), "Sport": half_the_catch}
     found = fitted(own.write(tmp_path, with_columns(YEARS, **parts)), catch_column="Troll+Sport")

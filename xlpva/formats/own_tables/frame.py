@@ -1,6 +1,6 @@
 """A table with one row for each population and year, and the finding of its columns by name."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 
@@ -67,8 +67,19 @@ def named_in(columns: Sequence[SourceColumn], given: str) -> list[SourceColumn]:
         return []
     if found := one(given):
         return [found]
-    parts = [one(part) for part in given.replace(SEQUENCE, "+").split("+")]
+    headings = {name for each in columns for name in (each.name, qualified(each))}
+    parts = [one(part) for part in _added_up(given.replace(SEQUENCE, "+"), headings)]
     return [] if None in parts else [each for each in parts if each]
+
+
+def _added_up(given: str, headings: set[str]) -> Iterator[str]:
+    """Split at each +, but for one that is part of a heading."""
+    pieces = given.split("+")
+    longest_first = range(max((each.count("+") for each in headings), default=0) + 1, 1, -1)
+    while pieces:
+        end = next((n for n in longest_first if "+".join(pieces[:n]).strip() in headings), 1)
+        yield "+".join(pieces[:end])
+        del pieces[:end]
 
 
 def chosen_by(
