@@ -24,6 +24,12 @@ def renamed(rows, old, new):
     return [[new if each == old else each for each in rows[0]], *rows[1:]]
 
 
+def briefed(path):
+    xlpva.share(path, briefing := path.parent / "briefing.xlsx", settings=QUICK)
+    page = openpyxl.load_workbook(briefing)["Briefing"]
+    return " ".join(str(cell) for row in page.values for cell in row)
+
+
 def half_the_catch(year):
     return (RIVER.run(year) - RIVER.spawners[year]) / 2
 
@@ -156,11 +162,21 @@ def test_a_missing_part_leaves_a_gap_and_is_not_zero(tmp_path):
 def test_a_manager_gets_a_doubt_and_the_biologist_its_cure(tmp_path, more, told, cure):
     path = own.write(tmp_path / "input", with_columns(own.by_year(RIVER, "catch"), **more))
     assert cure in " ".join(xlpva.run(path, settings=QUICK)["notes"].text)
-    xlpva.share(path, tmp_path / "briefing.xlsx", settings=QUICK)
-    page = openpyxl.load_workbook(tmp_path / "briefing.xlsx")["Briefing"]
-    words = " ".join(str(cell) for row in page.values for cell in row)
+    words = briefed(path)
     assert told in words
     assert cure not in words
+
+
+def test_a_manager_is_told_of_every_sheets_unused_column(tmp_path):
+    fished = own.by_year(RIVER, "catch")
+    other = own.by_year(own.simulated(6), "catch")
+    sheets = {
+        "Alder": with_columns(fished, Gizmo=half_the_catch),
+        "Birch": with_columns(other, Widget=half_the_catch),
+    }
+    words = briefed(own.write(tmp_path / "input", sheets, "xlsx"))
+    assert '"Gizmo"' in words
+    assert '"Widget"' in words
 
 
 def test_planning_rates_that_lack_our_headings_are_not_taken_for_fishing(tmp_path):

@@ -46,7 +46,11 @@ def _caution(
             else notes[0].text
         )
     meaning = notes[0].for_manager or topic[0].upper() + topic[1:]
-    if None in names or (len(populations) == 1 and not has_others):
+    if None in names:
+        # With no population to name, each may name what it is about.
+        own = dict.fromkeys(note.for_manager for note in notes if note.for_manager)
+        return f"{'. '.join(own) or meaning}."
+    if len(populations) == 1 and not has_others:
         return f"{meaning}."
     if has_others:
         return f"{meaning}: {named(names)}."
